@@ -1,0 +1,9 @@
+//! Chance-constrained economic dispatch by the scenario approach.
+
+mod dispatch;
+mod error;
+mod grid;
+mod scenarios;
+
+pub use error::{Error, Result};
+pub use scenarios::Scenarios;

@@ -1,0 +1,5 @@
+//! Error distributions, histories and scenario files.
+
+mod sample;
+
+pub use sample::Scenarios;
