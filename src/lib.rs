@@ -3,6 +3,7 @@
 mod dispatch;
 mod error;
 mod grid;
+mod input;
 mod scenarios;
 
 pub use error::{Error, Result};

@@ -1,0 +1,6 @@
+//! Users' files as they come: encodings, settings, tables and archives.
+
+pub(crate) mod limits;
+mod text;
+
+pub(crate) use text::{decode, read_bytes, read_text};

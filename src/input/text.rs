@@ -1,0 +1,111 @@
+//! Files as bytes, and as text in whatever encoding they were saved.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::limits::{self, FILE_BYTES};
+use crate::{Error, Result};
+
+/// Reads a whole file, up to the limit on file size.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let name = path.display();
+    let unreadable = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => Error::input(format!("{name}: there is no such file; check the path")),
+        _ => Error::input(format!("{name}: cannot be read ({error}); check the path and its permissions")),
+    };
+    let too_large = || {
+        let limit = limits::in_words(FILE_BYTES);
+        Error::input(format!("{name}: the file is larger than the limit of {limit}; use a part of it"))
+    };
+    if path.is_dir() {
+        return Err(Error::input(format!("{name}: this is a folder; name a file in it")));
+    }
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    if size > FILE_BYTES {
+        return Err(too_large());
+    }
+    // A pipe reports no size, so the limit is applied while reading as well.
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Reads a text file. Every line of the result ends in `\n`.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    decode(read_bytes(path)?, &path.display().to_string())
+}
+
+/// Decodes UTF-8, UTF-16 or UTF-32, and else Windows-1252. The code page can only change names, never numbers.
+pub(crate) fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
+    let mut text = if let Some(text) = from_utf32(&bytes) {
+        text
+    } else if let Some(encoding) = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked_utf16(&bytes)) {
+        encoding.decode_with_bom_removal(&bytes).0.into_owned()
+    } else {
+        String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned())
+    };
+    // DOS marks the end with Ctrl-Z, and some writers pad with zeros.
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    if text.contains('\0') {
+        return Err(Error::input(format!("{name}: this is not a text file; save it as UTF-8 text")));
+    }
+    if text.starts_with('\u{feff}') {
+        text = text.trim_start_matches('\u{feff}').to_owned();
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
+}
+
+fn from_utf32(bytes: &[u8]) -> Option<String> {
+    let read: fn([u8; 4]) -> u32 = match bytes {
+        [0xff, 0xfe, 0, 0, ..] => u32::from_le_bytes,
+        [0, 0, 0xfe, 0xff, ..] => u32::from_be_bytes,
+        _ => return None,
+    };
+    bytes[4..].as_chunks::<4>().0.iter().map(|&unit| char::from_u32(read(unit))).collect()
+}
+
+/// Mostly Latin text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let mostly =
+        |zero: usize| 2 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() > pairs.len();
+    if mostly(1) { Some(UTF_16LE) } else { mostly(0).then_some(UTF_16BE) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            format!("{mark}Besançon,1\r\n").encode_utf16().flat_map(bytes).collect()
+        };
+        for bytes in [
+            "Besançon,1\n".into(),
+            "\u{feff}Besançon,1\r\n".into(),
+            b"Besan\xe7on,1\r\x1a".to_vec(),
+            utf16("\u{feff}", u16::to_le_bytes),
+            utf16("\u{feff}", u16::to_be_bytes),
+            utf16("", u16::to_le_bytes),
+            utf16("", u16::to_be_bytes),
+            "\u{feff}Besançon,1\n".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+        ] {
+            assert_eq!(decode(bytes, "a.csv").unwrap(), "Besançon,1\n");
+        }
+    }
+
+    #[test]
+    fn a_binary_file_is_refused_by_name() {
+        let error = decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".to_vec(), "a.csv").unwrap_err();
+        assert!(error.to_string().starts_with("a.csv: this is not a text file"));
+    }
+}
