@@ -1,5 +1,6 @@
 //! Chance-constrained economic dispatch by the scenario approach.
 
+pub mod cli;
 mod dispatch;
 mod error;
 mod grid;

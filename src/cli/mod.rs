@@ -1,0 +1,48 @@
+//! The command line: arguments, progress and printing.
+
+mod completions;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+
+/// Chance-constrained economic dispatch by the scenario approach.
+#[derive(Parser)]
+#[command(name = "scedlab", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  scedlab init && scedlab run experiments/quickstart.toml
+  scedlab solve experiments/cases/ieee118.toml --scenarios 500
+  scedlab risk --scenarios 500 --complexity 2
+
+Exit status: 0 for success, 1 when no dispatch is found or a cell fails, 2 for bad input.";
+
+// Each command's help is the doc comment of its `Args`.
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+}
+
+/// Runs the `scedlab` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    Cli::parse().command.run().unwrap_or_else(|error| {
+        output::progress(format_args!("error: {error}"));
+        ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+    })
+}

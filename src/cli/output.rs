@@ -1,0 +1,29 @@
+//! Results go to standard output, notes and progress to standard error. Unlike `println!`, neither panics.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+
+use crate::{Error, Result};
+
+/// Prints a result and a line end. A reader that has left, as `head` does, is no error.
+pub(super) fn print(text: impl Display) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(format!("{text}\n").as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn notes(notes: impl IntoIterator<Item = impl Display>) {
+    for note in notes {
+        progress(format_args!("note: {note}"));
+    }
+}
+
+/// Prints a line to standard error.
+pub(super) fn progress(text: impl Display) {
+    // There is nowhere left to report a failure to write here.
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+}
