@@ -1,11 +1,14 @@
 //! Chance-constrained economic dispatch by the scenario approach.
 
 pub mod cli;
+mod compression;
 mod dispatch;
 mod error;
 mod grid;
 mod input;
+pub mod risk;
 mod scenarios;
+mod vector;
 
 pub use error::{Error, Result};
 pub use scenarios::Scenarios;

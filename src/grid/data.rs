@@ -6,6 +6,7 @@ pub(crate) struct Grid {
     /// The path or `matpower:` name, for messages.
     pub name: String,
     pub base_mva: f64,
+    pub factorised: super::network::Factorised,
     pub buses: Vec<Bus>,
     pub units: Vec<Unit>,
     pub branches: Vec<Branch>,

@@ -1,0 +1,117 @@
+//! Why no dispatch exists.
+
+use super::engine::{Scope, Task, VIOLATION, Verdict};
+use super::optimum::Limit;
+use super::screen::Screen;
+use super::sets::{ErrorSet, Extreme};
+use super::{Engine, System};
+use crate::Result;
+
+/// Lines named in the reason; the list beside it is whole.
+const NAMED: usize = 5;
+
+pub(crate) struct Shortage {
+    pub reason: String,
+    /// The limits that the least overloaded dispatch passes, with the MW that each lacks, worst first.
+    pub limits: Vec<(Limit, f64)>,
+}
+
+/// What the units of an island lack whatever the lines do, given its least and greatest total errors.
+pub(super) fn of_units(system: &System, totals: &[[Extreme; 2]]) -> Option<String> {
+    let mut sums = vec![[0.0; 3]; system.islands.len()];
+    for unit in &system.units {
+        let sums = &mut sums[unit.island];
+        *sums = [sums[0] + unit.min, sums[1] + unit.max, sums[2] + unit.ramp];
+    }
+    system.islands.iter().zip(sums).zip(totals).enumerate().find_map(|(index, ((island, [min, max, ramp]), ends))| {
+        let lacks = |mw: f64| mw > 4.0 * system.tolerance;
+        let said = |what: &str, mw: f64, how: &str, end: &Extreme| {
+            Some(format!("{}{what}: {} MW {how}{}", place(system, index), megawatts(mw), occasion(end)))
+        };
+        for end in [&Extreme::default(), &ends[0], &ends[1]] {
+            let needed = island.demand - end.total;
+            if lacks(needed - max) {
+                return said("too little capacity", needed - max, "of load cannot be served", end);
+            } else if lacks(min - needed) {
+                return said("too little load", min - needed, "are left over with every unit at its minimum", end);
+            }
+        }
+        let largest = if -ends[0].total > ends[1].total { &ends[0] } else { &ends[1] };
+        let beyond = largest.total.abs() - ramp;
+        lacks(beyond).then(|| said("too little ramp", beyond, "of the wind error cannot be followed", largest))?
+    })
+}
+
+impl Engine<'_> {
+    /// `proof` holds the limits of the solver's proof that `set` leaves no dispatch.
+    pub(super) fn explain(
+        &mut self,
+        set: &mut dyn ErrorSet,
+        screen: &Screen,
+        proof: &[(Limit, f64)],
+    ) -> Result<Shortage> {
+        let system = self.system;
+        let totals = self.totals(set);
+        if let Some(reason) = of_units(system, &totals).or_else(|| self.of_reserve(&totals)) {
+            return Ok(Shortage { reason, limits: Vec::new() });
+        }
+        let mut limits = match self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload })? {
+            Verdict::Optimal(least) => least.limits,
+            Verdict::Infeasible(_) => Vec::new(),
+        };
+        limits.retain(|(_, lacking)| *lacking > VIOLATION);
+        limits.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut seen = std::collections::HashSet::new();
+        limits.retain(|(limit, _)| seen.insert(limit.line.key()));
+        if limits.is_empty() {
+            limits = proof.iter().map(|&(limit, _)| (limit, 0.0)).collect();
+        }
+        let describe = |(limit, lacking): &(Limit, f64)| {
+            format!("{} lacks {} MW{}", limit.line.name(system), megawatts(*lacking), occasion(&limit.point))
+        };
+        let mut named: Vec<String> = limits.iter().take(NAMED).map(describe).collect();
+        named.extend((limits.len() > NAMED).then(|| format!("and {} more", limits.len() - NAMED)));
+        let reason = match named.is_empty() {
+            true => "too little ramp on the units that have room to move".to_owned(),
+            false => format!("too little line capacity: {}", named.join("; ")),
+        };
+        Ok(Shortage { reason, limits })
+    }
+
+    /// Ramp and capacity may each suffice, but not on the same units: a unit's share is bounded by both.
+    fn of_reserve(&self, totals: &[[Extreme; 2]]) -> Option<String> {
+        totals.iter().enumerate().find_map(|(island, [lull, gust])| {
+            let (up, down) = (-lull.total.min(0.0), gust.total.max(0.0));
+            let units = self.system.units.iter().filter(|unit| unit.island == island);
+            let share: f64 =
+                units.map(|unit| (unit.ramp / up.max(down)).min((unit.max - unit.min) / (up + down))).sum();
+            (up + down > 0.0 && share < 1.0).then(|| {
+                format!(
+                    "{}too little ramp on the units that have room to move: they can follow {:.1} % of the wind error",
+                    place(self.system, island),
+                    100.0 * share
+                )
+            })
+        })
+    }
+}
+
+fn place(system: &System, island: usize) -> String {
+    let references = &system.network.topology.references;
+    match references.len() {
+        1 => String::new(),
+        _ => format!("the island of bus {} has ", system.grid.buses[references[island]].number),
+    }
+}
+
+fn occasion(point: &Extreme) -> String {
+    match point.scenario {
+        Some(scenario) => format!(" in scenario {}", scenario + 1),
+        None if *point == Extreme::default() => String::new(),
+        None => " at the worst error".to_owned(),
+    }
+}
+
+fn megawatts(mw: f64) -> String {
+    if mw >= 0.01 || mw == 0.0 { format!("{mw:.2}") } else { format!("{mw:.1e}") }
+}

@@ -1,0 +1,114 @@
+//! The exact line search: all units follow a change of prices until the dual objective stops rising.
+
+use super::unit::{Event, Pair, Place, Rates, Shape, Wall, inner};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The dual objective along a direction.
+pub(super) struct Ray {
+    /// Its slope at the start, which is positive.
+    pub slope: f64,
+    /// The curvature that does not come from units, which is positive.
+    pub curvature: f64,
+    pub longest: f64,
+}
+
+/// Scratch space, kept between searches.
+#[derive(Default)]
+pub(super) struct Search {
+    paths: Vec<Path>,
+    /// Steps are not negative, so their bits sort as they do.
+    events: Vec<Reverse<(u64, u32)>>,
+    /// The units that passed an event in the last search, some more than once.
+    pub touched: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Path {
+    rates: Rates,
+    /// The step at which the unit's place was last brought up to date.
+    since: f64,
+    next: Event,
+}
+
+impl Search {
+    /// Moves every unit to the best step along `ray`, and returns that step.
+    pub fn run(&mut self, shapes: &[Shape], places: &mut [Place], pulls: &[Vec<f64>; 2], ray: Ray) -> f64 {
+        let pull_on = |unit: usize| -> Pair { [pulls[0][unit], pulls[1][unit]] };
+        let horizon = ray.longest.min(ray.slope / ray.curvature);
+        let mut curvature = ExactSum(ray.curvature, 0.0);
+        self.paths.resize(places.len(), Path { rates: Rates::default(), since: 0.0, next: Event::Leave(0) });
+        self.events.clear();
+        self.touched.clear();
+        let mut first_event = f64::INFINITY;
+        for (unit, ((path, place), shape)) in self.paths.iter_mut().zip(&*places).zip(shapes).enumerate() {
+            (path.rates, path.since) = (place.rates(shape, pull_on(unit)), 0.0);
+            if place.stays_for(&path.rates, horizon) {
+                continue;
+            }
+            if path.rates.point != [0.0; 2] {
+                curvature.add(-inner(pull_on(unit), path.rates.point));
+            }
+            if let Some((step, event)) = place.next_event(shape, &path.rates, None) {
+                path.next = event;
+                first_event = first_event.min(step);
+                self.events.push(Reverse((step.abs().to_bits(), unit as u32)));
+            }
+        }
+        if ray.slope <= curvature.value() * first_event {
+            self.events.clear();
+        }
+
+        let mut events = BinaryHeap::from(std::mem::take(&mut self.events));
+        let (mut now, mut slope) = (0.0, ray.slope);
+        let most_events = 64 * places.len() + 4096;
+        let end = loop {
+            let end = (now + slope.max(0.0) / curvature.value().max(ray.curvature)).min(ray.longest);
+            let Some(Reverse((bits, unit))) = events.pop() else { break end };
+            let (step, unit) = (f64::from_bits(bits), unit as usize);
+            if step >= end {
+                break end;
+            }
+            if self.touched.len() == most_events {
+                break step;
+            }
+            slope -= curvature.value() * (step - now);
+            now = step;
+            let (path, place, shape, pull) = (&mut self.paths[unit], &mut places[unit], &shapes[unit], pull_on(unit));
+            place.advance(&path.rates, now - path.since);
+            curvature.add(inner(pull, path.rates.point));
+            let before = place.point;
+            let wall: Wall = place.pass(shape, path.next);
+            // Late in a long step a unit crosses its range within a few ulps; count what it really moved.
+            slope += inner(pull, [place.point[0] - before[0], place.point[1] - before[1]]);
+            (path.rates, path.since) = (place.rates(shape, pull), now);
+            curvature.add(-inner(pull, path.rates.point));
+            if let Some((further, event)) = place.next_event(shape, &path.rates, Some(wall)) {
+                path.next = event;
+                events.push(Reverse(((now + further).abs().to_bits(), unit as u32)));
+            }
+            self.touched.push(unit);
+        };
+        self.events = events.into_vec();
+        for (place, path) in places.iter_mut().zip(&self.paths) {
+            place.advance(&path.rates, end - path.since);
+        }
+        end
+    }
+}
+
+/// A sum with its rounding error, so that taking a huge term out again leaves the small ones intact.
+struct ExactSum(f64, f64);
+
+impl ExactSum {
+    fn add(&mut self, term: f64) {
+        let sum = self.0 + term;
+        let taken = sum - self.0;
+        self.1 += (self.0 - (sum - taken)) + (term - taken);
+        self.0 = sum;
+    }
+
+    fn value(&self) -> f64 {
+        self.0 + self.1
+    }
+}
