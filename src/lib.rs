@@ -8,7 +8,9 @@ mod grid;
 mod input;
 pub mod risk;
 mod scenarios;
+mod study;
 mod vector;
 
 pub use error::{Error, Result};
 pub use scenarios::Scenarios;
+pub use study::case::Case;

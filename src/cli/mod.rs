@@ -1,6 +1,7 @@
 //! The command line: arguments, progress and printing.
 
 mod completions;
+mod inspect;
 mod output;
 
 use std::process::ExitCode;
@@ -28,12 +29,14 @@ Exit status: 0 for success, 1 when no dispatch is found or a cell fails, 2 for b
 // Each command's help is the doc comment of its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Inspect(inspect::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Inspect(args) => inspect::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

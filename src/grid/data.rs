@@ -12,6 +12,8 @@ pub(crate) struct Grid {
     pub branches: Vec<Branch>,
     /// What the user should hear on every solve, such as DC lines left out.
     pub notes: Vec<String>,
+    /// What else the file holds and the model leaves out; `inspect` shows it.
+    pub left_out: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default)]

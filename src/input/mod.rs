@@ -1,7 +1,13 @@
 //! Users' files as they come: encodings, settings, tables and archives.
 
+pub(crate) mod archive;
+mod digest;
 pub(crate) mod limits;
 pub(crate) mod settings;
+pub(crate) mod table;
 mod text;
+mod words;
 
-pub(crate) use text::{decode, read_bytes, read_text};
+pub(crate) use digest::{sha256, sha256_of_file};
+pub(crate) use text::{decode, extension, read_bytes, read_text};
+pub(crate) use words::{counted, listed, quoted};

@@ -34,6 +34,11 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// In lower case; empty when there is none.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Reads a text file. Every line of the result ends in `\n`.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     decode(read_bytes(path)?, &path.display().to_string())

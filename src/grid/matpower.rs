@@ -1,0 +1,212 @@
+//! MATPOWER's tables as a grid.
+
+use std::rc::Rc;
+
+use super::check::BusIndex;
+use super::matlab::{self, Fault, Fields, Matrix, Value};
+use super::{Branch, Bus, Cost, Grid, Unit};
+use crate::input::counted;
+use crate::{Error, Result};
+
+/// Fields that extend MATPOWER's optimal power flow, and what they hold.
+const EXTENSIONS: [(&str, &str); 6] = [
+    ("A", "user constraints"),
+    ("N", "user costs"),
+    ("if", "interface limits"),
+    ("reserves", "reserve requirements"),
+    ("softlims", "soft limits"),
+    ("userfcn", "callbacks"),
+];
+
+pub(super) fn read(text: &str, name: &str) -> Result<Grid> {
+    let case = CaseStruct::run(text, name)?;
+    let base_mva = case.table("baseMVA", 1)?.as_scalar();
+    let base_mva = base_mva.ok_or_else(|| case.error("`baseMVA` must be one number, such as 100"))?;
+    let (buses, units, branches) = (case.table("bus", 7)?, case.table("gen", 10)?, case.table("branch", 11)?);
+    let mut grid = Grid { name: name.to_owned(), base_mva, ..Grid::default() };
+    fill(&mut grid, &buses, &units, &branches).map_err(|message| case.error(message))?;
+    for (unit, cost) in grid.units.iter_mut().zip(case.costs(units.rows)?) {
+        unit.cost = Some(cost);
+    }
+    case.add_fuels(&mut grid);
+    case.list_left_out(&mut grid, &branches)?;
+    grid.check().map_err(|message| case.error(message))
+}
+
+/// The costs alone, one for each unit of the file.
+pub(crate) fn read_costs(text: &str, name: &str) -> Result<Vec<std::result::Result<Cost, String>>> {
+    let case = CaseStruct::run(text, name)?;
+    let rows = case.table("gencost", 4)?.rows;
+    case.costs(case.optional_table("gen")?.map_or(rows, |units| units.rows))
+}
+
+fn fill(grid: &mut Grid, buses: &Matrix, units: &Matrix, branches: &Matrix) -> std::result::Result<(), String> {
+    let whole = |value: f64, table: &str, index: usize, what: &str| {
+        if (0.0..9e15).contains(&value) && value == (value as u64) as f64 {
+            return Ok(value as u64);
+        }
+        Err(format!("{table} row {}: the {what} is {value}; give a whole number, 0 or more", index + 1))
+    };
+    let status = |value: f64, table: &str, index: usize| {
+        if value.is_nan() {
+            Err(format!("{table} row {}: the status is NaN; give 0 or 1", index + 1))
+        } else {
+            Ok(value)
+        }
+    };
+    for index in 0..buses.rows {
+        let row = buses.row(index);
+        if ![1.0, 2.0, 3.0, 4.0].contains(&row[1]) {
+            return Err(format!("bus row {}: the type is {}; give 1, 2, 3 or 4", index + 1, row[1]));
+        }
+        grid.buses.push(Bus {
+            number: whole(row[0], "bus", index, "number")?,
+            in_service: row[1] != 4.0,
+            is_reference: row[1] == 3.0,
+            load_mw: row[2],
+            shunt_mw: row[4],
+            area: whole(row[6], "bus", index, "area")?,
+        });
+    }
+    let numbers = BusIndex::new(&grid.buses)?;
+    let bus = |value: f64, table: &str, index: usize| numbers.find(whole(value, table, index, "bus")?, table, index);
+    for index in 0..units.rows {
+        let row = units.row(index);
+        grid.units.push(Unit {
+            bus: bus(row[0], "unit", index)?,
+            in_service: status(row[7], "unit", index)? > 0.0,
+            max_mw: row[8],
+            min_mw: row[9],
+            // Solved cases of version 1 have at most 14 columns, so this one is always `RAMP_10`.
+            ramp_mw: row.get(17).copied().unwrap_or(0.0),
+            cost: None,
+            fuel: None,
+        });
+    }
+    for index in 0..branches.rows {
+        let row = branches.row(index);
+        grid.branches.push(Branch {
+            from: bus(row[0], "branch", index)?,
+            to: bus(row[1], "branch", index)?,
+            in_service: status(row[10], "branch", index)? != 0.0,
+            reactance: row[3] * if row[8] == 0.0 { 1.0 } else { row[8] },
+            shift_radians: row[9].to_radians(),
+            rating_mw: row[5],
+            emergency_mw: row[6],
+        });
+    }
+    Ok(())
+}
+
+fn cost(row: &[f64]) -> std::result::Result<Cost, String> {
+    let (model, count, terms) = (row[0], row[3], &row[4..]);
+    let length = if model == 1.0 { 2.0 * count } else { count };
+    let terms = terms.get(..length as usize).filter(|_| count >= 0.0 && count.fract() == 0.0);
+    match terms {
+        _ if model != 1.0 && model != 2.0 => Err(format!("a cost of the unknown model {model}")),
+        None => Err(format!("a cost row that is too short for its {count} terms or points")),
+        Some(points) if model == 1.0 => Cost::piecewise(points),
+        Some(coefficients) => Cost::polynomial(coefficients),
+    }
+}
+
+struct CaseStruct<'a> {
+    fields: Fields,
+    name: &'a str,
+}
+
+impl<'a> CaseStruct<'a> {
+    fn run(text: &str, name: &'a str) -> Result<Self> {
+        Ok(Self { fields: matlab::run(text).map_err(|fault| refusal(name, &fault))?, name })
+    }
+
+    fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}: {message}", self.name))
+    }
+
+    fn field(&self, field: &str) -> Result<Option<&Value>> {
+        match self.fields.get(field) {
+            Some(Value::Unknown(fault)) => Err(refusal(self.name, fault)),
+            value => Ok(value),
+        }
+    }
+
+    fn optional_table(&self, field: &str) -> Result<Option<Rc<Matrix>>> {
+        match self.field(field)? {
+            Some(Value::Matrix(table)) => Ok(Some(table.clone())),
+            Some(_) => Err(self.error(format!("`{field}` holds something other than numbers; correct it"))),
+            None => Ok(None),
+        }
+    }
+
+    fn table(&self, field: &str, columns: usize) -> Result<Rc<Matrix>> {
+        let missing = || self.error(format!("there is no `mpc.{field}`; give a whole MATPOWER case file"));
+        let table = self.optional_table(field)?.ok_or_else(missing)?;
+        if table.rows > 0 && table.columns < columns {
+            let found = table.columns;
+            return Err(
+                self.error(format!("`{field}` has {found} columns; give it at least MATPOWER's first {columns}"))
+            );
+        }
+        Ok(table)
+    }
+
+    /// Empty when the file has none. A second block of rows prices reactive power.
+    fn costs(&self, units: usize) -> Result<Vec<std::result::Result<Cost, String>>> {
+        if self.optional_table("gencost")?.is_none_or(|table| table.rows == 0) {
+            return Ok(Vec::new());
+        }
+        let table = self.table("gencost", 4)?;
+        // MATPOWER takes the first rows of a longer table too, but a unit deleted without its cost shifts all others.
+        if table.rows != units && table.rows != 2 * units {
+            let mismatch = format!("no certain cost, as `gencost` has {} rows for {units} units", table.rows);
+            return Ok(vec![Err(mismatch); units]);
+        }
+        Ok((0..units).map(|index| cost(table.row(index))).collect())
+    }
+
+    fn add_fuels(&self, grid: &mut Grid) {
+        match self.fields.get("genfuel") {
+            Some(Value::Cells(fuels)) if fuels.len() == grid.units.len() => {
+                for (unit, fuel) in grid.units.iter_mut().zip(fuels.iter()) {
+                    unit.fuel = if let Value::Text(fuel) = fuel { Some(fuel.trim().to_lowercase()) } else { None };
+                }
+            }
+            Some(Value::Unknown(fault)) => {
+                grid.note_left_out(format!("`genfuel` (line {}: {})", fault.line, fault.reason))
+            }
+            Some(_) => grid.note_left_out("`genfuel`, which does not have one name for each unit".into()),
+            None => {}
+        }
+    }
+
+    fn list_left_out(&self, grid: &mut Grid, branches: &Matrix) -> Result<()> {
+        if let Some(lines) = self.optional_table("dcline")? {
+            let in_service = (0..lines.rows).filter(|&row| lines.row(row).get(2) != Some(&0.0)).count();
+            if in_service > 0 {
+                grid.note_left_out(counted(in_service, "DC line", "DC lines"));
+            }
+        }
+        for (field, what) in EXTENSIONS {
+            if self
+                .fields
+                .get(field)
+                .is_some_and(|value| !matches!(value, Value::Matrix(table) if table.data.is_empty()))
+            {
+                grid.note_left_out(format!("its {what} (`mpc.{field}`)"));
+            }
+        }
+        let limits_angle = |row: &&[f64]| row.iter().skip(11).take(2).any(|&angle| angle != 0.0 && angle.abs() < 360.0);
+        let limited = (0..branches.rows).map(|index| branches.row(index)).filter(limits_angle).count();
+        if limited > 0 {
+            grid.left_out.push(format!("angle-difference limits on {}", counted(limited, "branch", "branches")));
+        }
+        Ok(())
+    }
+}
+
+fn refusal(name: &str, Fault { line, reason }: &Fault) -> Error {
+    Error::input(format!(
+        "{name}, line {line}: {reason}; correct the line, or write the case as plain tables with MATPOWER's `savecase`"
+    ))
+}

@@ -1,0 +1,89 @@
+//! Where a grid comes from: a path, or a name in a public collection.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::collection::{COLLECTIONS, Collection};
+use super::{Grid, matpower};
+use crate::input::settings::nearest;
+use crate::{Error, Result, input};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) enum GridSource {
+    File(PathBuf),
+    Named(&'static Collection, String),
+}
+
+impl GridSource {
+    /// `path` is what `text` means if it is no name such as `matpower:case9`.
+    pub(crate) fn new(text: &str, path: PathBuf) -> std::result::Result<Self, String> {
+        let Some((prefix, name)) = text.split_once(':').filter(|_| !path.exists()) else { return Ok(Self::File(path)) };
+        let Some(collection) = COLLECTIONS.iter().find(|known| known.prefix.eq_ignore_ascii_case(prefix.trim())) else {
+            return match nearest(prefix, &COLLECTIONS.each_ref().map(|known| known.prefix)) {
+                Some(known) => Err(format!("`{text}` is no file; did you mean `{known}:{name}`?")),
+                None => Ok(Self::File(path)),
+            };
+        };
+        let name = name.trim();
+        let name = name.strip_suffix(".m").unwrap_or(name);
+        let name = name.strip_prefix(collection.file_prefix).unwrap_or(name);
+        if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            return Err(format!(
+                "`{text}` is not the name of a grid; write one like {}:{}",
+                collection.prefix, collection.example
+            ));
+        }
+        Ok(Self::Named(collection, name.to_owned()))
+    }
+
+    /// The file's contents. A named grid is downloaded on first use.
+    pub(crate) fn bytes(&self) -> Result<Vec<u8>> {
+        match self {
+            Self::File(path) => input::read_bytes(path),
+            Self::Named(collection, name) => collection.read(name),
+        }
+    }
+
+    pub(crate) fn read(&self) -> Result<Grid> {
+        let name = self.to_string();
+        let extension = match self {
+            Self::File(path) => input::extension(path),
+            Self::Named(..) => "m".into(),
+        };
+        if extension == "mat" {
+            return Err(Error::input(format!(
+                "{name}: MAT-files are not read; save the case as a .m file with `savecase`"
+            )));
+        }
+        let text = input::decode(self.bytes()?, &name)?;
+        let start = text.trim_start();
+        match extension.as_str() {
+            _ if start.is_empty() => Err(Error::input(format!("{name}: the file is empty; give a grid"))),
+            "m" => matpower::read(&text, &name),
+            _ if start.starts_with(['%', '#']) || start.starts_with("function") || text.contains(".baseMVA") => {
+                matpower::read(&text, &name)
+            }
+            _ => Err(Error::input(format!(
+                "{name}: this is no known kind of grid; give a MATPOWER .m, a PSS/E .raw or .rawx, a PowerModels or \
+                 pandapower .json, or a case file that ends in .toml"
+            ))),
+        }
+    }
+
+    /// The name without folder, collection or ending.
+    pub(crate) fn stem(&self) -> String {
+        match self {
+            Self::File(path) => path.file_stem().map_or(path.as_path(), Path::new).display().to_string(),
+            Self::Named(_, name) => name.clone(),
+        }
+    }
+}
+
+impl fmt::Display for GridSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(f),
+            Self::Named(collection, name) => write!(f, "{}:{name}", collection.prefix),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Tables as people save them, in CSV, TSV, Parquet or xlsx.
+
+mod delimited;
+mod header;
+mod number;
+mod parquet;
+mod rows;
+#[cfg(test)]
+mod tests;
+mod workbook;
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::path::Path;
+
+pub(crate) use header::{fold, split_unit};
+use number::Reading;
+
+use super::{archive, listed, quoted};
+use crate::{Error, Result};
+
+/// Whether a folded column name is one that the caller looks for. The row with most of them is the header.
+pub(crate) type Knows<'a> = &'a dyn Fn(&str) -> bool;
+
+pub(crate) struct Sheet {
+    /// The file, for messages.
+    pub name: String,
+    pub headers: Vec<String>,
+    pub notes: Vec<String>,
+    columns: Vec<Column>,
+    rows: usize,
+    /// Where each row stands in the file; empty for Parquet.
+    lines: Vec<u32>,
+    /// What separates cells, in a text file.
+    delimiter: Option<u8>,
+    by_name: OnceCell<HashMap<String, Vec<usize>>>,
+    decimal_mark: OnceCell<Option<u8>>,
+}
+
+enum Column {
+    Text(Texts),
+    /// NaN is an empty cell.
+    Numbers(Vec<f64>),
+}
+
+/// Many short texts in one allocation.
+#[derive(Default)]
+struct Texts {
+    joined: String,
+    ends: Vec<u32>,
+}
+
+impl Texts {
+    fn push(&mut self, text: &str) {
+        self.joined.push_str(text);
+        self.ends.push(self.joined.len() as u32);
+    }
+
+    fn get(&self, row: usize) -> &str {
+        &self.joined[row.checked_sub(1).map_or(0, |above| self.ends[above] as usize)..self.ends[row] as usize]
+    }
+}
+
+/// A cell that should hold a number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cell {
+    Number(f64),
+    /// Written with a percent sign, and already divided by 100.
+    Percent(f64),
+    /// Empty, or a mark such as `NA`.
+    Missing,
+}
+
+impl Sheet {
+    pub(crate) fn read(path: &Path, knows: Knows) -> Result<Self> {
+        Self::from_bytes(&path.display().to_string(), super::read_bytes(path)?, knows)
+    }
+
+    /// The contents decide the format, whatever the name.
+    pub(crate) fn from_bytes(name: &str, bytes: Vec<u8>, knows: Knows) -> Result<Self> {
+        let refuse = |what: &str| Err(Error::input(format!("{name}: {what}")));
+        match &bytes[..] {
+            [b'P', b'A', b'R', b'1', ..] => parquet::read(name, bytes),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse("this is an old or locked Excel file; save it as .xlsx or CSV"),
+            [0x1f, 0x8b, ..] => refuse("this file is compressed with gzip; unpack it first"),
+            _ if archive::is_zip(&bytes) => workbook::read(name, &bytes, knows),
+            _ => delimited::read(name, bytes, knows),
+        }
+    }
+
+    fn new(name: &str, headers: Vec<String>, columns: Vec<Column>, rows: usize) -> Self {
+        let (by_name, decimal_mark) = Default::default();
+        let name = name.to_owned();
+        Self {
+            name,
+            headers,
+            notes: Vec::new(),
+            columns,
+            rows,
+            lines: Vec::new(),
+            delimiter: None,
+            by_name,
+            decimal_mark,
+        }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Letter case, punctuation and a unit in brackets do not matter.
+    pub(crate) fn column(&self, name: &str) -> Result<Option<usize>> {
+        let by_name = self.by_name.get_or_init(|| {
+            let mut by_name = HashMap::<_, Vec<_>>::new();
+            for (place, header) in self.headers.iter().enumerate() {
+                header::keys(header).for_each(|key| by_name.entry(key).or_default().push(place));
+            }
+            by_name
+        });
+        match by_name.get(&fold(name)).map_or(&[][..], Vec::as_slice) {
+            [] => Ok(None),
+            &[place] => Ok(Some(place)),
+            &[first, second, ..] => {
+                let (first, second) = (first + 1, second + 1);
+                Err(self.error(format!(
+                    "columns {first} and {second} are both named {}; remove or rename one",
+                    quoted(name)
+                )))
+            }
+        }
+    }
+
+    /// The first of several names that is there.
+    pub(crate) fn any_column(&self, names: &[impl AsRef<str>]) -> Result<Option<usize>> {
+        names.iter().find_map(|name| self.column(name.as_ref()).transpose()).transpose()
+    }
+
+    /// `what` completes "there is no column …".
+    pub(crate) fn missing(&self, what: impl Display) -> Error {
+        let found: Vec<String> =
+            self.headers.iter().filter(|header| !header.is_empty()).map(|header| quoted(header)).collect();
+        self.error(format!("there is no column {what} in the header ({}); add or rename one", listed(&found)))
+    }
+
+    pub(crate) fn error(&self, message: impl Display) -> Error {
+        Error::input(format!("{}: {message}", self.name))
+    }
+
+    /// Rows count from 1 below the header; the line is what an editor or a spreadsheet shows.
+    pub(crate) fn place(&self, row: usize, column: usize) -> String {
+        let line = self.lines.get(row).map_or(String::new(), |line| format!(" (line {line})"));
+        format!("{}, row {}{line}, column {}", self.name, row + 1, quoted(&self.headers[column]))
+    }
+
+    pub(crate) fn error_at(&self, row: usize, column: usize, message: impl Display) -> Error {
+        Error::input(format!("{}: {message}", self.place(row, column)))
+    }
+
+    pub(crate) fn text(&self, row: usize, column: usize) -> Cow<'_, str> {
+        match &self.columns[column] {
+            Column::Text(texts) => texts.get(row).into(),
+            Column::Numbers(numbers) if numbers[row].is_nan() => "".into(),
+            Column::Numbers(numbers) => numbers[row].to_string().into(),
+        }
+    }
+
+    pub(crate) fn cell(&self, row: usize, column: usize) -> Result<Cell> {
+        let reading = match &self.columns[column] {
+            Column::Numbers(numbers) if numbers[row].is_finite() => return Ok(Cell::Number(numbers[row])),
+            Column::Numbers(numbers) if numbers[row].is_nan() => return Ok(Cell::Missing),
+            Column::Numbers(_) => Reading::Invalid,
+            Column::Text(texts) => number::read(texts.get(row)),
+        };
+        let refuse = |why: &str| Err(self.error_at(row, column, format!("{} {why}", quoted(&self.text(row, column)))));
+        match reading {
+            Reading::Plain(cell, _) => Ok(cell),
+            Reading::Invalid => refuse("is not a number; correct the cell or remove the row"),
+            Reading::Either { mark, decimal, grouped } => match self.decimal_mark() {
+                Some(known) => Ok(if known == mark { decimal } else { grouped }),
+                None => refuse(
+                    "could have a decimal mark or a thousands separator; add a decimal digit or drop the separator",
+                ),
+            },
+        }
+    }
+
+    /// A number that must be there.
+    pub(crate) fn number(&self, row: usize, column: usize) -> Result<f64> {
+        match self.cell(row, column)? {
+            Cell::Number(number) | Cell::Percent(number) => Ok(number),
+            Cell::Missing => Err(self.missing_at(row, column)),
+        }
+    }
+
+    pub(crate) fn missing_at(&self, row: usize, column: usize) -> Error {
+        let text = self.text(row, column);
+        let what =
+            if text.is_empty() { "the cell is empty".into() } else { format!("{} is not a number", quoted(&text)) };
+        self.error_at(row, column, format!("{what}; give a number or remove the row"))
+    }
+
+    /// Settles numbers such as `1,234` by the other numbers of the table, and else by its delimiter.
+    fn decimal_mark(&self) -> Option<u8> {
+        *self.decimal_mark.get_or_init(|| {
+            let (mut sure, mut unsure) = ([false; 2], [false; 2]);
+            for column in &self.columns {
+                let Column::Text(texts) = column else { continue };
+                for row in 0..self.rows {
+                    match number::read(texts.get(row)) {
+                        Reading::Plain(_, Some(mark)) => sure[usize::from(mark == b',')] = true,
+                        Reading::Either { mark, .. } => unsure[usize::from(mark == b',')] = true,
+                        _ => {}
+                    }
+                }
+            }
+            match (sure, unsure) {
+                ([true, false], _) => Some(b'.'),
+                ([false, true], _) => Some(b','),
+                ([false, false], [_, false]) if self.delimiter != Some(b';') => Some(b'.'),
+                ([false, false], [false, _]) if self.delimiter == Some(b';') => Some(b','),
+                _ => None,
+            }
+        })
+    }
+}

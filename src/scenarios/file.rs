@@ -1,0 +1,184 @@
+//! Scenario files: a row for each scenario and a column for each region.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::model::Source;
+use super::pool::Pool;
+use super::{Context, Scenarios};
+use crate::Result;
+use crate::input::settings::{Setting, Table};
+use crate::input::table::{Cell, Sheet, fold, split_unit};
+use crate::input::{counted, listed, quoted};
+
+pub(super) const KEYS: [&str; 4] = ["kind", "file", "shuffle", "replacement"];
+/// Folded names of columns that only label the rows.
+const LABELS: [&str; 17] = [
+    "",
+    "index",
+    "id",
+    "n",
+    "no",
+    "row",
+    "scenario",
+    "sample",
+    "time",
+    "date",
+    "datetime",
+    "timestamp",
+    "hour",
+    "unnamed0",
+    "indexlevel0",
+    "note",
+    "notes",
+];
+
+/// What the numbers in a scenario file are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ScenarioUnit {
+    Share,
+    Percent,
+    Megawatt,
+}
+
+impl ScenarioUnit {
+    pub(crate) const NAMES: [(&str, Self); 4] =
+        [("share", Self::Share), ("percent", Self::Percent), ("MW", Self::Megawatt), ("mw", Self::Megawatt)];
+
+    fn of_header(header: &str) -> Option<Self> {
+        match split_unit(header).1.to_lowercase().trim_start_matches("in ") {
+            "mw" => Some(Self::Megawatt),
+            "%" | "pct" | "percent" => Some(Self::Percent),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn read_pool(table: &Table, context: &Context) -> Result<Source> {
+    let flag = |key| Ok::<_, crate::Error>(table.optional(key, Setting::flag)?.unwrap_or(false));
+    let (in_order, replacement) = (!flag("shuffle")?, flag("replacement")?);
+    let file = table.require("file", "\"scenarios.csv\"")?;
+    let (errors, notes) = read_scenarios(&file.path()?, context)?;
+    let origin = file.origin.clone();
+    Ok(Source::Recorded(Pool { errors, in_order, replacement, rows_are: "rows in the file", origin, notes }))
+}
+
+/// The file's errors as shares, in the order of the regions, with notes on them.
+pub(crate) fn read_scenarios(path: &Path, context: &Context) -> Result<(Scenarios, Vec<String>)> {
+    let names: HashSet<String> = context.regions.iter().map(|region| fold(region)).collect();
+    from_sheet(&Sheet::read(path, &|name| names.contains(name))?, context)
+}
+
+/// The names of the columns that are not labels.
+pub(super) fn regions_of(sheet: &Sheet) -> Vec<String> {
+    let names = sheet.headers.iter().map(|header| split_unit(header).0);
+    names.filter(|name| !LABELS.contains(&fold(name).as_str())).map(str::to_owned).collect()
+}
+
+pub(super) fn from_sheet(sheet: &Sheet, context: &Context) -> Result<(Scenarios, Vec<String>)> {
+    let find = |region: &String| {
+        sheet.column(region)?.ok_or_else(|| sheet.missing(format!("for the region {}", quoted(region))))
+    };
+    let places: Vec<usize> = context.regions.iter().map(find).collect::<Result<_>>()?;
+    if sheet.rows() == 0 {
+        return Err(sheet.error("there is no scenario below the header; add at least one row"));
+    }
+    let columns = places.iter().enumerate().map(|(region, &place)| shares(sheet, place, region, context));
+    let scenarios = Scenarios::from_checked(columns.collect::<Result<_>>()?);
+
+    let mut notes = sheet.notes.clone();
+    let used: HashSet<usize> = places.iter().copied().collect();
+    let unused = sheet.headers.iter().enumerate().filter(|(place, _)| !used.contains(place)).map(|(_, header)| header);
+    let unused = unused.filter(|header| !LABELS.contains(&fold(split_unit(header).0).as_str()));
+    let unused: Vec<String> = unused.map(|header| quoted(header)).collect();
+    if !unused.is_empty() {
+        notes.push(format!("{}: columns that name no region are not used: {}", sheet.name, listed(&unused)));
+    }
+    if let Some((count, row, region)) = below_zero_output(&scenarios) {
+        let (place, count) = (sheet.place(row, places[region]), counted(count, "scenario", "scenarios"));
+        notes
+            .push(format!("{place}: an error below -100 % is a negative output; it is kept as it is ({count} in all)"));
+    }
+    Ok((scenarios, notes))
+}
+
+/// How many scenarios have an error below -100 %, and the row and region of the first.
+pub(super) fn below_zero_output(scenarios: &Scenarios) -> Option<(usize, usize, usize)> {
+    let region_in = |row: usize| Some((row, scenarios.columns().iter().position(|column| column[row] < -1.0)?));
+    let mut found = (0..scenarios.len()).filter_map(region_in);
+    found.next().map(|(row, region)| (1 + found.count(), row, region))
+}
+
+fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Result<Vec<f64>> {
+    let header = &sheet.headers[column];
+    let in_header = ScenarioUnit::of_header(header).filter(|_| *header != context.regions[region]);
+    let unit = match (context.unit, in_header) {
+        (None, Some(ScenarioUnit::Megawatt)) => {
+            let header = quoted(header);
+            return Err(
+                sheet.error(format!("the column {header} is in MW, and errors are shares of the forecast; {REMEDY}"))
+            );
+        }
+        (Some(stated), Some(own)) if stated != own => {
+            return Err(sheet.error(format!(
+                "the column {} is not in the case's `scenario_unit`; change one of them",
+                quoted(header)
+            )));
+        }
+        (stated, own) => stated.or(own),
+    };
+    let forecast = context.forecasts_mw.get(region).copied().unwrap_or(0.0);
+    let (mut has_percent, mut first_bare) = (false, None);
+    let mut values = Vec::with_capacity(sheet.rows());
+    for row in 0..sheet.rows() {
+        let refuse = |why: &str| Err(sheet.error_at(row, column, why));
+        let share = match (sheet.cell(row, column)?, unit) {
+            (Cell::Missing, _) => return Err(sheet.missing_at(row, column)),
+            (Cell::Percent(_), Some(ScenarioUnit::Megawatt)) => {
+                return refuse("this is a percentage, and the case says MW; change one");
+            }
+            (Cell::Percent(share), _) => {
+                has_percent = true;
+                share
+            }
+            (Cell::Number(0.0), _) => 0.0,
+            (Cell::Number(_), Some(ScenarioUnit::Megawatt)) if forecast == 0.0 => {
+                return refuse("the region's forecast is 0 MW, so no share of it gives this error; raise the forecast");
+            }
+            (Cell::Number(megawatts), Some(ScenarioUnit::Megawatt)) => megawatts / forecast,
+            (Cell::Number(percent), Some(ScenarioUnit::Percent)) => percent / 100.0,
+            (Cell::Number(share), _) => {
+                first_bare.get_or_insert(row);
+                share
+            }
+        };
+        if share.abs() > 1e6 {
+            return refuse("this error is over a million times the forecast; correct it");
+        }
+        values.push(share);
+    }
+    match (unit, first_bare) {
+        (None, Some(row)) if has_percent => {
+            Err(sheet.error_at(row, column, "other cells have a percent sign; give it to all or none"))
+        }
+        (None, Some(_)) if let Some(row) = unlike_shares(&values) => {
+            let value = values[row];
+            Err(sheet.error_at(
+                row,
+                column,
+                format!("{value} looks like MW or percent, not a share of the forecast; {REMEDY}"),
+            ))
+        }
+        _ => Ok(values),
+    }
+}
+
+const REMEDY: &str = "say what the numbers are in the case: scenario_unit = \"MW\", \"percent\" or \"share\"";
+
+/// A row that betrays another unit. Real shares have rare outliers, from forecasts near 0, and only upwards.
+fn unlike_shares(values: &[f64]) -> Option<usize> {
+    let large = values.iter().filter(|value| value.abs() > 2.0).count();
+    let threshold = if large >= 3 { 2.0 } else { 5.0 };
+    let common = (4 * large > values.len()).then(|| values.iter().position(|value| value.abs() > threshold));
+    common.flatten().or_else(|| values.iter().position(|value| !(-5.0..=100.0).contains(value)))
+}

@@ -1,0 +1,128 @@
+//! All that decides a case's results, free of paths, key order and spelling.
+
+use std::path::Path;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::costs::Costs;
+use super::rules::{self, PARTICIPATIONS};
+use super::{CaseFile, InputCache};
+use crate::Result;
+use crate::dispatch::{Outages, Ramp, Rules};
+use crate::input::settings::{Setting, Value};
+use crate::input::{self, archive};
+use crate::scenarios::PATH_KEYS;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct CaseIdentity {
+    /// With defaults filled in, and each file replaced by its hash.
+    pub parameters: Json,
+    /// The name of each input, and the SHA-256 of its contents.
+    pub inputs: Vec<(String, String)>,
+}
+
+impl CaseFile {
+    pub(crate) fn identity(&self, cache: &InputCache) -> Result<CaseIdentity> {
+        let grid = cache.grid_hashes.get(&self.source, || Ok(input::sha256(&self.source.bytes()?)))?;
+        let mut inputs = vec![("grid".to_owned(), grid.clone())];
+        let mut file = |role: String, path: &Path| {
+            let hash = cache.file_hashes.get(&path.to_owned(), || hash_of(path))?;
+            inputs.push((role, hash.clone()));
+            Ok::<_, crate::Error>(Json::from(hash))
+        };
+        let costs = match &self.costs {
+            Some(Costs::File(path)) => file("costs".into(), path)?,
+            _ => self.table.get("costs").map_or(Json::Null, canonical),
+        };
+        let mut errors = Map::new();
+        for (key, setting) in self.errors().iter().flat_map(|errors| errors.entries()) {
+            let value = if PATH_KEYS.contains(&key) {
+                setting
+                    .items()
+                    .iter()
+                    .map(|item| file(format!("errors.{key}"), &item.path()?))
+                    .collect::<Result<_>>()?
+            } else {
+                canonical(setting)
+            };
+            errors.insert(key.to_owned(), value);
+        }
+        errors.sort_keys();
+        inputs.sort();
+        let regions = self.wind.listed.iter().map(|region| {
+            let units = region
+                .units
+                .iter()
+                .map(|unit| Ok(rules::row(unit, usize::MAX, "")? + 1))
+                .collect::<Result<Vec<_>>>()?;
+            let farms: Vec<Json> =
+                region.farms.iter().map(|(bus, mw)| json!({"bus": canonical(bus), "capacity_mw": mw})).collect();
+            Ok(json!({"name": region.name, "forecast": region.forecast, "units": units, "farms": farms}))
+        });
+        let mut parameters = json!({
+            "grid": grid,
+            "costs": costs,
+            "offline": counting_from_one(&self.offline(usize::MAX)?),
+            "region": regions.collect::<Result<Vec<_>>>()?,
+            "regions": self.wind.grouping.as_ref().map(|(_, setting)| canonical(setting)),
+            "forecast": self.wind.listed.is_empty().then_some(self.wind.forecast),
+            "scenario_unit": self.table.get("scenario_unit").and_then(Setting::as_text).map(str::to_lowercase),
+            "errors": errors,
+        });
+        for (key, value) in rule_values(&self.rules) {
+            parameters[key] = value;
+        }
+        Ok(CaseIdentity { parameters, inputs })
+    }
+}
+
+fn rule_values(rules: &Rules) -> [(&'static str, Json); 10] {
+    // Taken apart, so that a new rule cannot be forgotten here.
+    let Rules {
+        constant_cost,
+        load_scale,
+        line_scale,
+        participation,
+        ramp,
+        outages,
+        emergency_scale,
+        drop_unsurvivable,
+        discard_rounds,
+        gaussian_risk,
+    } = rules;
+    [
+        ("constant_cost", json!(constant_cost)),
+        ("load_scale", json!(load_scale)),
+        ("line_scale", json!(line_scale)),
+        ("participation", json!(PARTICIPATIONS.iter().find(|(_, known)| known == participation).map(|(name, _)| name))),
+        ("ramp", if let Ramp::Share(share) = ramp { json!(share) } else { json!("grid") }),
+        ("outages", if let Outages::Listed(rows) = outages { counting_from_one(rows) } else { json!("all") }),
+        ("emergency_scale", json!(emergency_scale)),
+        ("drop_unsurvivable", json!(drop_unsurvivable)),
+        ("discard_rounds", json!(discard_rounds)),
+        ("gaussian_risk", json!(gaussian_risk)),
+    ]
+}
+
+fn counting_from_one(indices: &[usize]) -> Json {
+    indices.iter().map(|index| index + 1).collect()
+}
+
+/// `1` and `1.0` are one value. Tables keep their order, which the correlation of a fit refers to.
+fn canonical(setting: &Setting) -> Json {
+    match &setting.value {
+        Value::List(items) => items.iter().map(canonical).collect(),
+        Value::Table(table) => table.entries().map(|(name, item)| json!([name, canonical(item)])).collect(),
+        _ => setting.as_number().map_or_else(|| setting.to_json(), Json::from),
+    }
+}
+
+/// Of a folder: the hash of its files' hashes, in the order in which they are read.
+fn hash_of(path: &Path) -> Result<String> {
+    if !path.is_dir() {
+        return input::sha256_of_file(path);
+    }
+    let hashes =
+        archive::files_below(path)?.iter().map(|file| input::sha256_of_file(file)).collect::<Result<String>>()?;
+    Ok(input::sha256(hashes.as_bytes()))
+}
