@@ -1,8 +1,13 @@
 //! The command line: arguments, progress and printing.
 
 mod completions;
+mod dispatch_tables;
 mod inspect;
 mod output;
+mod risk;
+mod solve;
+mod summary;
+mod tune;
 
 use std::process::ExitCode;
 
@@ -29,6 +34,9 @@ Exit status: 0 for success, 1 when no dispatch is found or a cell fails, 2 for b
 // Each command's help is the doc comment of its `Args`.
 #[derive(Subcommand)]
 enum Command {
+    Solve(solve::Args),
+    Tune(tune::Args),
+    Risk(risk::Args),
     Inspect(inspect::Args),
     Completions(completions::Args),
 }
@@ -36,6 +44,9 @@ enum Command {
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
+            Self::Solve(args) => solve::run(args),
+            Self::Tune(args) => tune::run(args),
+            Self::Risk(args) => risk::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Completions(args) => completions::run(args),
         }

@@ -1,0 +1,48 @@
+//! A solution's units, lines and prices, and its scenarios, as files.
+
+use crate::study::{Case, Solution};
+use crate::{Error, Result, Scenarios};
+use serde_json::{Value, json};
+use std::path::Path;
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Csv,
+    Parquet,
+}
+
+/// Writes nothing without a dispatch.
+pub(super) fn write(case: &Case, solution: &Solution, folder: &Path, format: Format) -> Result<()> {
+    let (Some(units), Some(prices), Some(binding)) = (&solution.units, &solution.prices, &solution.binding_lines)
+    else {
+        return Ok(());
+    };
+    let (grid, extension) = (&case.grid, if let Format::Csv = format { "csv" } else { "parquet" });
+    let path = |name: &str| folder.join(name).with_extension(extension);
+    let rows = units.iter().map(|unit| json!([unit.row, unit.bus, unit.dispatch_mw, unit.participation]));
+    save(&path("units"), &["row", "bus", "dispatch_mw", "participation"], rows)?;
+    let rows = prices.iter().map(|bus| json!([bus.bus, bus.price, bus.energy, bus.congestion]));
+    save(&path("prices"), &["bus", "price", "energy", "congestion"], rows)?;
+    let branches =
+        grid.branches.iter().zip(&solution.details.flows).zip(1..).filter(|((branch, _), _)| branch.in_service);
+    let rows = branches.map(|((branch, flow), row)| {
+        let [from, to] = [branch.from, branch.to].map(|bus| grid.buses[bus].number);
+        let price = binding.iter().filter(|limit| limit.row == row).filter_map(|limit| limit.shadow_price).sum::<f64>();
+        json!([row, from, to, flow, branch.rating_mw * case.rules.line_scale, price + 0.0])
+    });
+    save(&path("lines"), &["row", "from_bus", "to_bus", "flow_mw", "rating_mw", "shadow_price"], rows)
+}
+
+pub(super) fn write_scenarios(case: &Case, scenarios: &Scenarios, path: &Path) -> Result<()> {
+    let names: Vec<&str> = case.regions.iter().map(|region| region.name.as_str()).collect();
+    save(path, &names, (0..scenarios.len()).map(|index| json!(scenarios.row(index))))
+}
+
+fn save(path: &Path, header: &[&str], rows: impl Iterator<Item = Value>) -> Result<()> {
+    let mut text = header.join(",") + "\n";
+    for row in rows {
+        text += &(row.to_string().trim_matches(['[', ']']).replace("null", "") + "\n");
+    }
+    std::fs::write(path, text).map_err(|error| Error::failure(error.to_string()))
+}

@@ -1,0 +1,126 @@
+//! `scedlab solve`
+
+use super::dispatch_tables::{self, Format};
+use super::{output, summary};
+use crate::input::settings::Override;
+use crate::study::{self, Case, CaseFile, InputCache, Method, Outcome, Status, Trial};
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+
+/// Find the cheapest dispatch that holds in every scenario, and certify its risk.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    common: Common,
+    /// How many scenarios to draw from the case's [errors]
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..))]
+    scenarios: u32,
+    /// Take the scenarios from a table with a column for each region
+    #[arg(long, value_name = "F", conflicts_with = "scenarios")]
+    scenario_file: Option<PathBuf>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  scedlab solve experiments/cases/texas.toml --scenarios 1000 --validate 100000
+  scedlab solve my-case.toml --scenario-file errors.csv --set outages=all --tables out
+  scedlab solve pglib:case118_ieee --json";
+
+/// The arguments that `solve` and `tune` share.
+#[derive(clap::Args)]
+pub(super) struct Common {
+    /// A case file; or a grid file, matpower:NAME or pglib:NAME
+    case: String,
+    /// line-hull, none, hull, box, deterministic or gaussian
+    #[arg(long, value_name = "M", default_value_t)]
+    method: Method,
+    /// The seed of the draws
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// The certificate holds with confidence 1 − B
+    #[arg(long, value_name = "B", default_value_t = 1e-3, allow_negative_numbers = true)]
+    beta: f64,
+    /// Override a key of the case, such as line_scale=0.6
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<Override>,
+    /// Check the dispatch on this many fresh draws
+    #[arg(long, value_name = "DRAWS")]
+    validate: Option<usize>,
+    /// Write the tables units, lines and prices to this folder
+    #[arg(long, value_name = "DIR")]
+    tables: Option<PathBuf>,
+    /// The format of those tables
+    #[arg(long, value_enum, default_value_t, requires = "tables")]
+    format: Format,
+    /// Write the scenarios to this CSV or Parquet file, for --scenario-file or another tool
+    #[arg(long, value_name = "F")]
+    save_scenarios: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    args.common.run(args.scenarios as usize, args.scenario_file.as_deref(), None)
+}
+
+impl Common {
+    pub(super) fn run(
+        self,
+        scenarios: usize,
+        scenario_file: Option<&Path>,
+        target_risk: Option<f64>,
+    ) -> Result<ExitCode> {
+        let started = Instant::now();
+        crate::risk::check_beta(self.beta)?;
+        let case = CaseFile::open(&self.case, Path::new(""), &self.set)?.load(&InputCache::default())?;
+        output::notes(&case.notes);
+        if case.regions.is_empty() && (scenario_file.is_some() || target_risk.is_some() || self.validate.is_some()) {
+            return Err(Error::input(format!(
+                "{} has no wind regions, so scenarios do not apply; write a case file with [[region]] tables",
+                self.case
+            )));
+        }
+        let (given, notes) = scenario_file.map(|path| case.scenario_file(path)).transpose()?.unzip();
+        output::notes(notes.iter().flatten());
+        let trial = Trial {
+            method: self.method,
+            scenarios,
+            target_risk,
+            seed: self.seed,
+            repetition: 0,
+            beta: self.beta,
+            validation_samples: self.validate.unwrap_or(0),
+            record_points: None,
+            time_limit: None,
+            memory_bytes: study::available_memory(),
+        };
+        let reading = started.elapsed().as_secs_f64();
+        let mut outcome = study::run_trial_on(&case, &trial, given)?;
+        outcome.solution.seconds.load += reading;
+        let status = print_outcome(&case, &outcome, self.json)?;
+        if let Some(folder) = self.tables {
+            dispatch_tables::write(&case, &outcome.solution, &folder, self.format)?;
+        }
+        if let Some((path, sample)) = self.save_scenarios.zip(outcome.sample) {
+            dispatch_tables::write_scenarios(&case, &sample, &path)?;
+        }
+        Ok(status)
+    }
+}
+
+pub(super) fn print_outcome(case: &Case, outcome: &Outcome, json: bool) -> Result<ExitCode> {
+    let solution = &outcome.solution;
+    output::notes(outcome.notes.iter().chain(&summary::outage_notes(solution)));
+    if solution.status == Status::Skipped {
+        return Err(Error::input(format!("{}: {}", case.name, solution.reason.as_deref().unwrap_or_default())));
+    }
+    match json {
+        true => output::print(serde_json::to_string(outcome).map_err(|error| Error::failure(error.to_string()))?)?,
+        false => output::print(summary::describe(case, outcome))?,
+    }
+    Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,181 @@
+//! A solution in words.
+
+use crate::study::{Case, LineLimit, Method, Outcome, Solution, Status, Validation};
+
+/// Longer lists are cut; `--json` has them whole.
+const MOST_LINES: usize = 10;
+const MOST_ROWS: usize = 20;
+
+pub(super) fn describe(case: &Case, outcome: &Outcome) -> String {
+    let solution = &outcome.solution;
+    let mut paragraphs = vec![rounds(outcome), vec![headline(case, solution)]];
+    if solution.status == Status::Optimal {
+        paragraphs[1].extend(costs(outcome));
+        paragraphs.push(if case.regions.is_empty() { Vec::new() } else { certificate(case, solution) });
+        paragraphs.push(binding_lines(solution.binding_lines.as_deref().unwrap_or_default()));
+        paragraphs.push(outcome.validation.as_ref().map(validation).unwrap_or_default());
+    }
+    let seconds = solution.seconds;
+    paragraphs.push(vec![format!(
+        "Time: {} to solve, {} to load.",
+        duration(seconds.certified()),
+        duration(seconds.load)
+    )]);
+    let paragraphs = paragraphs.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n"));
+    paragraphs.collect::<Vec<_>>().join("\n\n")
+}
+
+fn rounds(outcome: &Outcome) -> Vec<String> {
+    let rows = outcome.rounds.iter().enumerate().map(|(index, round)| {
+        let result = match (round.complexity, round.certified_risk, round.cost) {
+            (Some(complexity), Some(risk), Some(cost)) => {
+                format!("{complexity:>10}  {:>12}  {cost:>14.2}", percent(risk))
+            }
+            _ => format!("{:>10}", round.status.name()),
+        };
+        format!("{:>5}  {:>9}  {result}", index + 1, round.scenarios)
+    });
+    let header = "Round  Scenarios  Complexity  Risk at most      Cost ($/h)".to_owned();
+    (!outcome.rounds.is_empty()).then_some(header).into_iter().chain(rows).collect()
+}
+
+fn headline(case: &Case, solution: &Solution) -> String {
+    let problem = match solution.method {
+        Method::Deterministic => "for the forecast alone".to_owned(),
+        method => format!("by {method} on {}", counted(solution.scenarios, "scenario")),
+    };
+    let outages =
+        solution.outages.as_ref().map_or(String::new(), |all| format!(", with {}", counted(all.checked, "outage")));
+    let reason = solution.reason.as_ref().map_or(String::new(), |reason| format!("\nReason: {reason}."));
+    format!("{}: {} {problem}{outages}.{reason}", case.name, solution.status.name())
+}
+
+fn costs(outcome: &Outcome) -> Vec<String> {
+    let solution = &outcome.solution;
+    let premium = solution.uncertainty_cost.filter(|_| solution.method != Method::Deterministic);
+    let premium = premium.map_or(String::new(), |cost| format!(", of which uncertainty costs {cost:.2}"));
+    let cost = solution.cost.map(|cost| format!("Cost: {cost:.2} $/h{premium}."));
+    let prices = outcome.price_range().map(|[least, _, most]| format!("Prices: {least:.2} to {most:.2} $/MWh."));
+    cost.into_iter().chain(prices).collect()
+}
+
+fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
+    let Some(upper) = solution.certified_risk() else {
+        return vec![format!("No certificate: `{}` gives none. Measure its risk with --validate.", solution.method)];
+    };
+    let range = |[lower, upper]: [f64; 2]| match lower {
+        0.0 => format!("at most {}", percent(upper)),
+        _ => format!("between {} and {}", percent(lower), percent(upper)),
+    };
+    let mut lines = vec![format!(
+        "Certified with {} confidence: the chance that a new wind error breaks a line, unit or ramp limit is {}.",
+        confidence(solution.beta),
+        range(solution.solution_risk.unwrap_or([0.0, upper]))
+    )];
+    lines.extend(solution.support.as_ref().map(|support| match support.len() {
+        0 => "No scenario shapes the dispatch.".to_owned(),
+        count => format!(
+            "Support: {} ({}), {} of them raising the cost.",
+            counted(count, "scenario"),
+            listed(support),
+            solution.cost_support.as_ref().map_or(0, Vec::len)
+        ),
+    }));
+    lines.extend(solution.compression_complexity.zip(solution.compression_risk).map(|(complexity, risk)| {
+        let fixed_by = counted(complexity, "scenario");
+        format!("The {} is fixed by {fixed_by}; the chance of an error outside it is {}.", solution.method, range(risk))
+    }));
+    if let Some(discarded) = solution.discarded.as_ref().filter(|_| case.rules.discard_rounds > 0) {
+        lines.push(format!(
+            "Discarded, and counted in the bound: {} ({}).",
+            counted(discarded.len(), "scenario"),
+            listed(discarded)
+        ));
+    }
+    if solution.repeated_scenarios == Some(true) {
+        lines.push("Some scenarios repeat, so there is no lower bound.".to_owned());
+    } else if solution.degenerate == Some(true) {
+        lines.push(
+            "The sample is degenerate (part of the support could be swapped), so there is no lower bound.".to_owned(),
+        );
+    }
+    lines
+}
+
+fn binding_lines(limits: &[LineLimit]) -> Vec<String> {
+    let describe = |limit: &LineLimit| {
+        let outage = limit.outage.map_or(String::new(), |row| format!(" after the outage of branch {row}"));
+        let scenarios = match limit.scenarios.len() {
+            0 => String::new(),
+            count => format!(" in scenario{} {}", if count == 1 { "" } else { "s" }, listed(&limit.scenarios)),
+        };
+        let LineLimit { row, from_bus, to_bus, rating_mw, shadow_price, .. } = limit;
+        let price = shadow_price.unwrap_or_default();
+        format!("  branch {row} (bus {from_bus} to {to_bus}) at {rating_mw:.1} MW{outage}{scenarios}: {price:.2} $/MWh")
+    };
+    let title = if limits.is_empty() { "No line binds." } else { "Binding lines, with their shadow prices:" };
+    let rest = (limits.len() > MOST_LINES).then(|| format!("  and {} more", limits.len() - MOST_LINES));
+    [title.to_owned()].into_iter().chain(limits.iter().take(MOST_LINES).map(describe)).chain(rest).collect()
+}
+
+fn validation(found: &Validation) -> Vec<String> {
+    let [lower, upper] = found.violation_interval.map(percent);
+    let [lines, units, ramps] =
+        [found.line_violation_rate, found.unit_violation_rate, found.ramp_violation_rate].map(percent);
+    let mut text = vec![
+        format!(
+            "Of {} fresh draws, {} break a limit (95 % interval: {lower} to {upper}).",
+            found.samples,
+            percent(found.violation_rate)
+        ),
+        format!("  lines {lines}, unit limits {units}, ramps {ramps}"),
+    ];
+    text.extend(found.most_violated_lines.iter().map(|line| format!("  {}: {}", line.name, percent(line.rate))));
+    text.extend(found.escape_rate.map(|rate| format!("{} fall outside the compressed set.", percent(rate))));
+    if found.contradicts_certificate == Some(true) {
+        text.push("WARNING: this contradicts the certificate beyond sampling error.".to_owned());
+    }
+    text
+}
+
+pub(super) fn outage_notes(solution: &Solution) -> Vec<String> {
+    let Some(outages) = &solution.outages else { return Vec::new() };
+    let lists = [
+        (&outages.splitting, "skipped, as each splits the grid"),
+        (&outages.dropped, "dropped, as no dispatch survives them"),
+    ];
+    let note =
+        |(rows, why): (&Vec<usize>, &str)| format!("{} {why}: branch {}", counted(rows.len(), "outage"), listed(rows));
+    lists.into_iter().filter(|(rows, _)| !rows.is_empty()).map(note).collect()
+}
+
+fn listed(rows: &[usize]) -> String {
+    let shown: Vec<String> = rows.iter().take(MOST_ROWS).map(usize::to_string).collect();
+    let rest = if rows.len() > MOST_ROWS {
+        format!(" and {} more, listed by --json", rows.len() - MOST_ROWS)
+    } else {
+        String::new()
+    };
+    shown.join(", ") + &rest
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// With three significant digits.
+pub(super) fn percent(share: f64) -> String {
+    let decimals = if share > 0.0 { (-share.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 };
+    format!("{:.decimals$} %", 100.0 * share)
+}
+
+pub(super) fn confidence(beta: f64) -> String {
+    if beta < 1e-6 {
+        return format!("1 − {beta:e}");
+    }
+    format!("{} %", format!("{:.8}", 100.0 - 100.0 * beta).trim_end_matches('0').trim_end_matches('.'))
+}
+
+fn duration(seconds: f64) -> String {
+    if seconds < 1.0 { format!("{:.1} ms", 1e3 * seconds) } else { format!("{seconds:.2} s") }
+}

@@ -1,0 +1,145 @@
+//! One solve of one sample by each method.
+
+use super::Method;
+use super::session::{Phase, Session};
+use crate::compression::{BoundingBox, Enclosure, Hull, HullError, MOST_DIMENSIONS, Moments};
+use crate::dispatch::{
+    BoxSet, Effort, Ellipsoid, ErrorSet, Explicit, Found, Listing, Optimum, SampleSet, Shortage, Support,
+};
+use crate::{Error, Scenarios};
+use std::borrow::Cow;
+
+/// Why an attempt gives no dispatch.
+pub(super) enum Stop {
+    Infeasible(Shortage),
+    Skipped(String),
+    Error(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(super) struct Attempt {
+    pub optimum: Optimum,
+    pub support: Option<Support>,
+    /// The hull or the box, and the indices in the whole sample of the scenarios that fix it.
+    pub enclosure: Option<(Box<dyn Enclosure>, Vec<usize>)>,
+}
+
+/// The scenarios in the problem: all of a sample, or those left after discarding.
+pub(super) struct Part<'a> {
+    pub whole: &'a Scenarios,
+    pub kept: Option<Vec<usize>>,
+}
+
+impl Part<'_> {
+    fn scenarios(&self) -> Cow<'_, Scenarios> {
+        self.kept.as_ref().map_or(Cow::Borrowed(self.whole), |kept| Cow::Owned(self.whole.select(kept)))
+    }
+
+    fn set(&self) -> SampleSet<'_> {
+        self.kept.as_ref().map_or_else(|| SampleSet::new(self.whole), |kept| SampleSet::part(self.whole, kept.clone()))
+    }
+
+    fn enclosed_by(&self, enclosure: impl Enclosure + 'static) -> Option<(Box<dyn Enclosure>, Vec<usize>)> {
+        let in_whole = |&index: &usize| self.kept.as_ref().map_or(index, |kept| kept[index]);
+        let members = enclosure.members().iter().map(in_whole).collect();
+        Some((Box::new(enclosure), members))
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn attempt(&mut self, method: Method, part: &Part) -> Result<Attempt, Stop> {
+        match method {
+            Method::None => self.exactly(part, Some(&part.scenarios())),
+            Method::Hull => self.by_hull(part),
+            Method::Box => self.by_box(part),
+            Method::LineHull => self.exactly(part, None),
+            Method::Deterministic => self.uncertified(&mut BoxSet::no_error(self.engine.system)),
+            Method::Gaussian => self.by_moments(part),
+        }
+    }
+
+    /// With rows written for the `listed` scenarios, or else with rows added as they are violated.
+    fn exactly(&mut self, part: &Part, listed: Option<&Scenarios>) -> Result<Attempt, Stop> {
+        let mut set = part.set();
+        self.lap(Phase::Compress);
+        let optimum = match listed {
+            Some(listed) => self.explicitly(&Listing::Scenarios(listed), &mut set)?,
+            None => self.lazily(&mut set)?,
+        };
+        let support = self.engine.support(&optimum, &mut set, part.whole);
+        self.lap(Phase::Support);
+        Ok(Attempt { optimum, support: Some(support?), enclosure: None })
+    }
+
+    fn by_hull(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let scenarios = part.scenarios();
+        let hull = Hull::new(&scenarios, self.memory_bytes).map_err(|error| match error {
+            HullError::TooManyDimensions(rank) => Stop::Skipped(format!(
+                "the scenarios span {rank} dimensions and `hull` is practical up to {MOST_DIMENSIONS}; {INSTEAD}"
+            )),
+            HullError::TooLarge(bytes) => self.too_large("hull", bytes),
+            HullError::Qhull(message) => Error::failure(format!("Qhull failed: {message}; {INSTEAD}")).into(),
+        })?;
+        let attempt = self.exactly(part, Some(&scenarios.select(hull.members())))?;
+        Ok(Attempt { enclosure: part.enclosed_by(hull), ..attempt })
+    }
+
+    fn by_box(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let bounds = BoundingBox::new(&part.scenarios());
+        self.lap(Phase::Compress);
+        let listed = BoxSet(bounds.ranges.clone());
+        let optimum = self.explicitly(&Listing::Box(&listed), &mut BoxSet(bounds.ranges.clone()))?;
+        Ok(Attempt { optimum, support: None, enclosure: part.enclosed_by(bounds) })
+    }
+
+    fn by_moments(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let risk = self.engine.system.rules.gaussian_risk;
+        let deviations = std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * risk);
+        let mut set = Ellipsoid::new(Moments::new(&part.scenarios()), deviations);
+        self.lap(Phase::Compress);
+        self.uncertified(&mut set)
+    }
+
+    fn uncertified(&mut self, set: &mut dyn ErrorSet) -> Result<Attempt, Stop> {
+        Ok(Attempt { optimum: self.lazily(set)?, support: None, enclosure: None })
+    }
+
+    fn lazily(&mut self, set: &mut dyn ErrorSet) -> Result<Optimum, Stop> {
+        let found = self.engine.optimise(set, self.last.as_ref());
+        self.lap(Phase::Solve);
+        self.remember(found?)
+    }
+
+    fn explicitly(&mut self, listing: &Listing, set: &mut dyn ErrorSet) -> Result<Optimum, Stop> {
+        let mut effort = Effort::default();
+        let ended = self.engine.optimise_explicitly(listing, set, self.memory_bytes, &mut effort);
+        self.lap(Phase::Solve);
+        self.seconds.solve -= effort.formulating.as_secs_f64();
+        self.seconds.formulate += effort.formulating.as_secs_f64();
+        self.key_lines = Some(effort.key_lines);
+        match ended? {
+            Explicit::Done(found) => self.remember(found),
+            Explicit::TooLarge(bytes) => Err(self.too_large("explicit model", bytes)),
+        }
+    }
+
+    fn remember(&mut self, found: Found) -> Result<Optimum, Stop> {
+        let optimum = found.map_err(Stop::Infeasible)?;
+        self.last = Some(optimum.clone());
+        Ok(optimum)
+    }
+
+    fn too_large(&self, what: &str, bytes: u64) -> Stop {
+        let [needed, allowed] = [bytes, self.memory_bytes].map(|bytes| bytes as f64 / 1e9);
+        Stop::Skipped(format!(
+            "the {what} needs about {needed:.1} GB of memory and {allowed:.1} GB are at hand; {INSTEAD}"
+        ))
+    }
+}
+
+const INSTEAD: &str = "use `line-hull`, which is exact at any size";

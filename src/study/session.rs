@@ -1,0 +1,190 @@
+//! A case made ready for solving, and a sample made into a certified dispatch.
+
+use super::attempt::{Attempt, Part, Stop};
+use super::solution::{OutageSummary, Seconds, Solution, Status};
+use super::{Case, Method, presentation};
+use crate::compression::{Enclosure, has_repeats};
+use crate::dispatch::{Engine, Optimum, Outages, Schedule, System};
+use crate::{Error, Result, Scenarios, risk};
+use std::time::{Duration, Instant};
+
+/// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
+///
+/// A case without wind gets a deterministic DC optimal power flow, whatever the other arguments.
+pub fn solve(case: &Case, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Solution> {
+    let solved = |session: &mut Session| session.certify(scenarios, method, beta);
+    Ok(Session::with(case, None, super::available_memory(), solved)?.solution)
+}
+
+/// Keeps the factorisation, the sensitivities and the last optimum from one solve to the next.
+pub(super) struct Session<'a> {
+    pub case: &'a Case,
+    pub engine: Engine<'a>,
+    pub memory_bytes: u64,
+    pub last: Option<Optimum>,
+    pub key_lines: Option<usize>,
+    pub seconds: Seconds,
+    /// The outages left out, once they have been looked for.
+    dropped: Option<Vec<usize>>,
+    lap_start: Instant,
+}
+
+pub(super) enum Phase {
+    Load,
+    Compress,
+    Formulate,
+    Solve,
+    Support,
+}
+
+/// A solution, and what validating it needs.
+pub(super) struct Certified {
+    pub solution: Solution,
+    pub schedule: Option<Schedule>,
+    pub enclosure: Option<(Box<dyn Enclosure>, Vec<usize>)>,
+}
+
+impl From<Solution> for Certified {
+    fn from(solution: Solution) -> Self {
+        Self { solution, schedule: None, enclosure: None }
+    }
+}
+
+impl Session<'_> {
+    pub fn with<T>(
+        case: &Case,
+        time_limit: Option<Duration>,
+        memory_bytes: u64,
+        work: impl FnOnce(&mut Session) -> Result<T>,
+    ) -> Result<T> {
+        let lap_start = Instant::now();
+        let farms =
+            case.regions.iter().map(|region| region.farms.iter().map(|farm| (farm.bus, farm.forecast_mw)).collect());
+        let system = System::new(&case.grid, &case.units, &farms.collect::<Vec<_>>(), &case.rules)?;
+        let engine = Engine::new(&system, time_limit.and_then(|limit| lap_start.checked_add(limit)))?;
+        let seconds = Seconds::default();
+        let mut session =
+            Session { case, engine, memory_bytes, last: None, key_lines: None, seconds, dropped: None, lap_start };
+        session.lap(Phase::Formulate);
+        work(&mut session)
+    }
+
+    /// Books the time since the last lap.
+    pub fn lap(&mut self, phase: Phase) {
+        let now = Instant::now();
+        let total = match phase {
+            Phase::Load => &mut self.seconds.load,
+            Phase::Compress => &mut self.seconds.compress,
+            Phase::Formulate => &mut self.seconds.formulate,
+            Phase::Solve => &mut self.seconds.solve,
+            Phase::Support => &mut self.seconds.support,
+        };
+        *total += (now - std::mem::replace(&mut self.lap_start, now)).as_secs_f64();
+    }
+
+    pub fn certify(&mut self, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Certified> {
+        risk::check_beta(beta)?;
+        let (regions, found) = (self.case.regions.len(), scenarios.columns().len());
+        let method = if regions == 0 { Method::Deterministic } else { method };
+        if method != Method::Deterministic && (found != regions || scenarios.is_empty()) {
+            return Err(Error::input(format!(
+                "{}: give at least one scenario with {regions} regions; there are {} with {found}",
+                self.case.name,
+                scenarios.len()
+            )));
+        }
+        let mut certified =
+            Certified::from(Solution { method, scenarios: scenarios.len(), beta, ..Solution::default() });
+        let ended = self.fill(&mut certified, scenarios);
+        let solution = &mut certified.solution;
+        (solution.status, solution.reason) = match ended {
+            Ok(()) => (Status::Optimal, None),
+            Err(Stop::Infeasible(shortage)) => {
+                solution.overloaded_lines = Some(presentation::overloaded_lines(self.engine.system, &shortage));
+                (Status::Infeasible, Some(shortage.reason))
+            }
+            Err(Stop::Skipped(reason)) => (Status::Skipped, Some(reason)),
+            Err(Stop::Error(error)) if error.is_bad_input() => return Err(error),
+            Err(Stop::Error(error)) => (Status::Failed, Some(error.to_string())),
+        };
+        solution.outages = (self.case.rules.outages != Outages::Listed(Vec::new())).then(|| OutageSummary {
+            checked: self.engine.outages().len(),
+            splitting: presentation::rows(self.engine.splitting_outages()),
+            dropped: presentation::rows(self.dropped.as_deref().unwrap_or_default()),
+        });
+        solution.details.key_lines = self.key_lines;
+        self.lap(Phase::Solve);
+        solution.seconds = self.seconds;
+        Ok(certified)
+    }
+
+    fn fill(&mut self, certified: &mut Certified, scenarios: &Scenarios) -> std::result::Result<(), Stop> {
+        if self.case.rules.drop_unsurvivable && self.dropped.is_none() {
+            self.dropped = Some(self.engine.drop_unsurvivable()?);
+            self.lap(Phase::Formulate);
+        }
+        let solution = &mut certified.solution;
+        let (attempt, discarded) = self.discarding(solution.method, scenarios)?;
+        let forecast_cost = match solution.method {
+            Method::Deterministic => Some(attempt.optimum.cost),
+            _ => self.engine.on_forecast(Some(&attempt.optimum))?.map(|forecast| forecast.cost),
+        };
+        self.lap(Phase::Solve);
+        if solution.method.certifies() {
+            add_certificate(solution, &attempt, &discarded, has_repeats(scenarios))?;
+            self.lap(Phase::Support);
+        }
+        let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, solution.method);
+        presentation::add_dispatch(solution, self.engine.system, &attempt.optimum, &schedule);
+        solution.deterministic_cost = forecast_cost;
+        solution.uncertainty_cost = forecast_cost.map(|cost| attempt.optimum.cost - cost);
+        (certified.schedule, certified.enclosure) = (Some(schedule), attempt.enclosure);
+        Ok(())
+    }
+
+    /// Solves, then removes all decisive scenarios and solves again, `discard_rounds` times.
+    fn discarding(&mut self, method: Method, whole: &Scenarios) -> std::result::Result<(Attempt, Vec<usize>), Stop> {
+        let mut attempt = self.attempt(method, &Part { whole, kept: None })?;
+        let mut discarded: Vec<usize> = Vec::new();
+        for _ in 0..self.case.rules.discard_rounds {
+            let decisive = match (&attempt.support, &attempt.enclosure) {
+                (Some(support), _) => &support.sufficient[..],
+                (None, Some((_, faces))) => faces,
+                (None, None) => &[],
+            };
+            if decisive.is_empty() || discarded.len() + decisive.len() == whole.len() {
+                break;
+            }
+            discarded.extend(decisive);
+            discarded.sort_unstable();
+            let kept = (0..whole.len()).filter(|index| discarded.binary_search(index).is_err()).collect();
+            attempt = self.attempt(method, &Part { whole, kept: Some(kept) })?;
+        }
+        Ok((attempt, discarded))
+    }
+}
+
+fn add_certificate(solution: &mut Solution, attempt: &Attempt, discarded: &[usize], repeats: bool) -> Result<()> {
+    // The lower bounds need distinct scenarios, all of them kept.
+    let is_one_sided = repeats || !discarded.is_empty();
+    let mut risk = |decisive: usize, is_one_sided: bool| -> Result<_> {
+        let complexity = decisive + discarded.len();
+        let bounds = risk::bounds(solution.scenarios, complexity, solution.beta)?;
+        solution.details.bounds = Some(bounds);
+        Ok((Some(complexity), Some([if is_one_sided { 0.0 } else { bounds.lower }, bounds.upper])))
+    };
+    if let Some((_, members)) = &attempt.enclosure {
+        (solution.compression_complexity, solution.compression_risk) = risk(members.len(), is_one_sided)?;
+    }
+    if let Some(support) = &attempt.support {
+        (solution.solution_complexity, solution.solution_risk) =
+            risk(support.sufficient.len(), is_one_sided || support.is_degenerate())?;
+        solution.support = Some(presentation::rows(&support.sufficient));
+        solution.cost_support = Some(presentation::rows(&support.by_cost));
+        solution.degenerate = Some(support.is_degenerate());
+        solution.details.support_count = Some(support.strict.len());
+    }
+    solution.repeated_scenarios = Some(repeats);
+    solution.discarded = Some(presentation::rows(discarded));
+    Ok(())
+}

@@ -1,0 +1,190 @@
+//! A dispatch with its certificate, as users get it. Rows of grid tables and of scenarios count from 1.
+
+use super::Method;
+use serde::Serialize;
+
+/// How a solve ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// A dispatch was found and checked.
+    Optimal,
+    /// No dispatch exists.
+    Infeasible,
+    /// A solver broke down or ran out of time, or tuning did not reach its target.
+    #[default]
+    Failed,
+    /// The method cannot take on a problem of this size.
+    Skipped,
+}
+
+impl Status {
+    /// The name in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Failed => "failed",
+            Self::Skipped => "skipped",
+        }
+    }
+}
+
+/// The result of a solve. What does not apply is `None`.
+#[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// Why there is no dispatch.
+    pub reason: Option<String>,
+    /// The method used.
+    pub method: Method,
+    /// The number of scenarios.
+    pub scenarios: usize,
+    /// The certificate holds with confidence 1 − β.
+    pub beta: f64,
+    /// In $/h.
+    pub cost: Option<f64>,
+    /// The cost of the dispatch for the forecast alone.
+    pub deterministic_cost: Option<f64>,
+    /// `cost` less `deterministic_cost`.
+    pub uncertainty_cost: Option<f64>,
+    /// The number of support and discarded scenarios.
+    pub solution_complexity: Option<usize>,
+    /// The number of scenarios that fix the hull or the box, and of those discarded.
+    pub compression_complexity: Option<usize>,
+    /// Bounds on the chance that a new error breaks a limit.
+    pub solution_risk: Option<[f64; 2]>,
+    /// Bounds on the chance that a new error falls outside the hull or the box.
+    pub compression_risk: Option<[f64; 2]>,
+    /// The scenarios that alone give this dispatch, none of them idle.
+    pub support: Option<Vec<usize>>,
+    /// Those among them without which the cost falls: the paper's Definition 1.
+    pub cost_support: Option<Vec<usize>>,
+    /// Whether `support` holds scenarios that another could replace.
+    pub degenerate: Option<bool>,
+    /// Whether some scenario occurs twice.
+    pub repeated_scenarios: Option<bool>,
+    /// The scenarios removed by `discard_rounds`.
+    pub discarded: Option<Vec<usize>>,
+    /// Each dispatchable unit in service.
+    pub units: Option<Vec<UnitDispatch>>,
+    /// Each bus in service.
+    pub prices: Option<Vec<BusPrice>>,
+    /// The line limits that bind, dearest first.
+    pub binding_lines: Option<Vec<LineLimit>>,
+    /// The line limits that make the problem infeasible, worst first.
+    pub overloaded_lines: Option<Vec<LineLimit>>,
+    /// Which outages were enforced, if the case asks for any.
+    pub outages: Option<OutageSummary>,
+    /// Where the time went.
+    pub seconds: Seconds,
+    #[serde(skip)]
+    pub(crate) details: Details,
+}
+
+/// What only result columns and tables show.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Details {
+    /// The scenarios that the dispatch solved without them violates.
+    pub support_count: Option<usize>,
+    pub key_lines: Option<usize>,
+    /// At the solution complexity, or else the compression complexity.
+    pub bounds: Option<crate::risk::Bounds>,
+    /// By branch, the flow at the forecast.
+    pub flows: Vec<f64>,
+}
+
+impl Solution {
+    /// The upper bound on the chance that a new error breaks a limit, whichever kind of risk gives it.
+    pub fn certified_risk(&self) -> Option<f64> {
+        self.solution_risk.or(self.compression_risk).map(|[_, upper]| upper)
+    }
+}
+
+/// A unit produces `dispatch_mw − participation × total wind error`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct UnitDispatch {
+    /// The row of the grid's unit table.
+    pub row: usize,
+    /// The bus's number.
+    pub bus: u64,
+    /// The set-point.
+    pub dispatch_mw: f64,
+    /// The share of its island's wind error that the unit takes up.
+    pub participation: f64,
+}
+
+/// A locational marginal price in $/MWh. An island in which no unit can move has none.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BusPrice {
+    /// The bus's number.
+    pub bus: u64,
+    /// The cost of 1 MW more load here.
+    pub price: Option<f64>,
+    /// The price at the island's reference bus.
+    pub energy: Option<f64>,
+    /// The rest.
+    pub congestion: Option<f64>,
+}
+
+/// A branch's limit, in the whole grid or after one outage.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LineLimit {
+    /// The row of the grid's branch table.
+    pub row: usize,
+    /// The number of the bus at its start.
+    pub from_bus: u64,
+    /// The number of the bus at its end.
+    pub to_bus: u64,
+    /// The row of the branch that is out.
+    pub outage: Option<usize>,
+    /// The limit.
+    pub rating_mw: f64,
+    /// The scenarios in which it is reached.
+    pub scenarios: Vec<usize>,
+    /// What 1 MW more of rating would save, in $/MWh.
+    pub shadow_price: Option<f64>,
+    /// The MW of rating that it lacks.
+    pub lacking_mw: Option<f64>,
+}
+
+/// The outages of a case.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OutageSummary {
+    /// How many the dispatch must survive.
+    pub checked: usize,
+    /// The rows of the branches skipped because their loss splits the grid.
+    pub splitting: Vec<usize>,
+    /// The rows of the branches dropped because no dispatch survives their loss.
+    pub dropped: Vec<usize>,
+}
+
+/// Together these cover all the work.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading files and drawing scenarios.
+    pub load: f64,
+    /// Finding the hull, the box or the outer scenarios.
+    pub compress: f64,
+    /// Factorising the grid, choosing key lines and writing rows.
+    pub formulate: f64,
+    /// Solving, with the tie-break and the prices.
+    pub solve: f64,
+    /// Counting support, the degeneracy check and the bounds.
+    pub support: f64,
+}
+
+impl Seconds {
+    /// All but `load`.
+    pub fn certified(&self) -> f64 {
+        self.compress + self.formulate + self.solve + self.support
+    }
+}

@@ -1,0 +1,144 @@
+//! Monte Carlo checks of a certificate.
+
+use super::Solution;
+use super::session::{Certified, Session};
+use crate::Scenarios;
+use crate::dispatch::check::{Checker, LINE, RAMP, UNIT};
+use crate::risk::binomial_interval;
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// A reported interval misses the true rate this often.
+const INTERVAL_ALPHA: f64 = 0.05;
+/// A sweep has thousands of cells, so sampling error alone must raise an alarm far more rarely.
+const ALARM_ALPHA: f64 = 1e-4;
+const LINES_LISTED: usize = 5;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Validation {
+    pub samples: u64,
+    pub violation_rate: f64,
+    pub violation_interval: [f64; 2],
+    /// A draw may count in several of these three.
+    pub line_violation_rate: f64,
+    pub unit_violation_rate: f64,
+    pub ramp_violation_rate: f64,
+    pub most_violated_lines: Vec<ViolatedLine>,
+    pub escape_rate: Option<f64>,
+    pub escape_interval: Option<[f64; 2]>,
+    /// Whether a measured rate lies outside its bounds.
+    pub outside_bounds: Option<bool>,
+    /// Whether it does so beyond sampling error.
+    pub contradicts_certificate: Option<bool>,
+    /// The time of checking, and that of drawing.
+    pub seconds: f64,
+    pub seconds_drawing: f64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct ViolatedLine {
+    pub row: usize,
+    pub outage: Option<usize>,
+    pub rate: f64,
+    #[serde(skip)]
+    pub name: String,
+}
+
+impl Validation {
+    pub fn lines_in_words(&self) -> String {
+        let lines: Vec<String> =
+            self.most_violated_lines.iter().map(|line| format!("{}: {}", line.name, line.rate)).collect();
+        lines.join("; ")
+    }
+}
+
+impl Session<'_> {
+    /// None without a dispatch, or without draws.
+    pub(super) fn validate(
+        &mut self,
+        certified: &Certified,
+        mut draws: impl Iterator<Item = Scenarios>,
+    ) -> Option<Validation> {
+        let (system, started, mut seconds_drawing) = (self.engine.system, Instant::now(), 0.0);
+        let checker = Checker::new(system, certified.schedule.as_ref()?);
+        // Draws by the kinds of limit that they violate, as bits.
+        let (mut by_kinds, mut escapes, mut by_line) = ([0u64; 8], 0, BTreeMap::new());
+        loop {
+            let drawing = Instant::now();
+            let Some(block) = draws.next() else { break };
+            seconds_drawing += drawing.elapsed().as_secs_f64();
+            let kinds = checker.check(&mut self.engine, &block, |line, count| {
+                by_line.entry(line.key()).or_insert((*line, 0)).1 += count;
+            });
+            kinds.iter().filter(|&&kinds| kinds != 0).for_each(|&kinds| by_kinds[usize::from(kinds)] += 1);
+            by_kinds[0] += kinds.iter().filter(|&&kinds| kinds == 0).count() as u64;
+            if let Some((enclosure, _)) = &certified.enclosure {
+                escapes += enclosure.escapes(&block).iter().filter(|&&escapes| escapes).count() as u64;
+            }
+        }
+        let samples: u64 = by_kinds.iter().sum();
+        let count = |kind: u8| -> u64 {
+            (0..8u8).filter(|kinds| kinds & kind != 0).map(|kinds| by_kinds[usize::from(kinds)]).sum()
+        };
+        let rate = |hits: u64| hits as f64 / samples as f64;
+        let interval = |hits: u64| <[f64; 2]>::from(binomial_interval(hits, samples, INTERVAL_ALPHA));
+        let (violations, escapes) = (count(LINE | UNIT | RAMP), certified.enclosure.as_ref().map(|_| escapes));
+        let mut lines: Vec<_> = by_line.into_values().collect();
+        lines.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let listed = lines.iter().take(LINES_LISTED).map(|(line, count)| ViolatedLine {
+            row: line.branch + 1,
+            outage: line.key().1.map(|branch| branch + 1),
+            rate: rate(*count),
+            name: line.name(system),
+        });
+        let misses = |range: &dyn Fn(u64) -> (f64, f64)| misses(&certified.solution, violations, escapes, range);
+        (samples > 0).then(|| Validation {
+            samples,
+            violation_rate: rate(violations),
+            violation_interval: interval(violations),
+            line_violation_rate: rate(count(LINE)),
+            unit_violation_rate: rate(count(UNIT)),
+            ramp_violation_rate: rate(count(RAMP)),
+            most_violated_lines: listed.collect(),
+            escape_rate: escapes.map(rate),
+            escape_interval: escapes.map(interval),
+            outside_bounds: misses(&|hits| (rate(hits), rate(hits))),
+            contradicts_certificate: misses(&|hits| binomial_interval(hits, samples, ALARM_ALPHA)),
+            seconds: started.elapsed().as_secs_f64() - seconds_drawing,
+            seconds_drawing,
+        })
+    }
+}
+
+/// Whether the `range` of either count lies wholly outside its bounds. None without a certificate.
+fn misses(
+    solution: &Solution,
+    violations: u64,
+    escapes: Option<u64>,
+    range: &dyn Fn(u64) -> (f64, f64),
+) -> Option<bool> {
+    let misses = |(hits, [lower, upper]): (u64, [f64; 2])| {
+        let (low, high) = range(hits);
+        high < lower || low > upper
+    };
+    let violation_bounds = solution.solution_risk.unwrap_or([0.0, solution.certified_risk()?]);
+    Some(misses((violations, violation_bounds)) || escapes.zip(solution.compression_risk).is_some_and(misses))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_rate_beyond_sampling_error_contradicts_its_bounds() {
+        let alarm = |hits| binomial_interval(hits, 10_000, ALARM_ALPHA);
+        let exact = Solution { solution_risk: Some([0.01, 0.03]), ..Solution::default() };
+        let found = [10, 95, 310, 500].map(|violations| misses(&exact, violations, None, &alarm));
+        assert_eq!(found, [Some(true), Some(false), Some(false), Some(true)]);
+        let boxed = Solution { compression_risk: Some([0.01, 0.03]), ..Solution::default() };
+        assert_eq!(misses(&boxed, 0, Some(200), &alarm), Some(false));
+        assert_eq!(misses(&boxed, 0, Some(500), &alarm), Some(true));
+        assert_eq!(misses(&Solution::default(), 9_000, None, &alarm), None);
+    }
+}
