@@ -2,10 +2,17 @@
 
 mod completions;
 mod dispatch_tables;
+mod init;
 mod inspect;
 mod output;
+mod progress;
+mod replay;
+mod report;
 mod risk;
+mod run;
 mod solve;
+mod status;
+mod submit;
 mod summary;
 mod tune;
 
@@ -38,6 +45,12 @@ enum Command {
     Tune(tune::Args),
     Risk(risk::Args),
     Inspect(inspect::Args),
+    Run(run::Args),
+    Report(report::Args),
+    Status(status::Args),
+    Submit(submit::Args),
+    Replay(replay::Args),
+    Init(init::Args),
     Completions(completions::Args),
 }
 
@@ -48,6 +61,12 @@ impl Command {
             Self::Tune(args) => tune::run(args),
             Self::Risk(args) => risk::run(args),
             Self::Inspect(args) => inspect::run(args),
+            Self::Run(args) => run::run(args),
+            Self::Report(args) => report::run(args),
+            Self::Status(args) => status::run(args),
+            Self::Submit(args) => submit::run(args),
+            Self::Replay(args) => replay::run(args),
+            Self::Init(args) => init::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::{Mutex, PoisonError};
 use std::{env, io};
 
+use crate::files::write_atomically;
 use crate::input::archive::Archive;
 use crate::input::settings::nearest;
 use crate::{Error, Result, input};
@@ -172,14 +173,4 @@ fn find(places: &[&PathBuf], subfolders: &[&str], file_name: &str) -> Option<Pat
     let below = places.iter().flat_map(|place| subfolders.iter().map(move |folder| place.join(folder).join(file_name)));
     let itself = places.iter().filter(|place| place.ends_with(file_name)).map(|place| place.to_path_buf());
     itself.chain(below).find(|path| path.is_file())
-}
-
-fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // Made by `File::create`, it gets the permissions that let a group share the cache.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
 }

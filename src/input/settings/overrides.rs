@@ -14,7 +14,14 @@ impl FromStr for Override {
     type Err = Error;
 
     fn from_str(argument: &str) -> Result<Self> {
-        let origin = Origin::new(format!("--set {argument}"), Path::new(""));
+        Self::parse_in(argument, Path::new(""))
+    }
+}
+
+impl Override {
+    /// For an argument that was typed in `folder`.
+    pub(crate) fn parse_in(argument: &str, folder: &Path) -> Result<Self> {
+        let origin = Origin::new(format!("--set {argument}"), folder);
         let parts = argument.split_once('=').map(|(key, text)| (key.trim(), text.trim()));
         match parts.filter(|(key, text)| !text.is_empty() && key.split('.').all(|part| !part.is_empty())) {
             Some((key, text)) => lenient(key, text, &origin),

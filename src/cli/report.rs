@@ -1,0 +1,68 @@
+//! `scedlab report`, and the summary that ends a run.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::output;
+use crate::Result;
+use crate::experiment::{Results, Run, Store};
+use crate::report::Layout;
+
+/// Longer lists are left to the report.
+const MOST_LINES: usize = 10;
+
+/// Gather the finished cells of a run, then write its tables, figures and report; solves nothing
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  scedlab report results/fig6")]
+pub(super) struct Args {
+    /// The output folder of `scedlab run`
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let run = Run::read(&args.folder)?;
+    let layout = Layout::read(&run.manifest()?, &run)?;
+    let store = Store::load(&args.folder, &run)?;
+    output::notes(store.damage_notes());
+    publish(&layout, &Results::gather(&run, &store), &args.folder)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> Result<()> {
+    let written = layout.write(results, folder)?;
+    output::notes(&written.notes);
+    let mut lines = written.tables;
+    lines.push(format!("{}.", results.tally()));
+    lines.extend(results.partial().into_iter().chain(written.validation));
+    lines.extend(written.files.iter().map(|file| format!("Wrote {}", file.display())));
+    output::print(lines.join("\n"))?;
+    list_unsettled(results);
+    if !written.contradictions.is_empty() {
+        let count = written.contradictions.len();
+        output::progress(format_args!(
+            "WARNING: CERTIFICATE CONTRADICTED beyond sampling error in {count} of the cells:"
+        ));
+        list(written.contradictions.into_iter());
+        output::progress("WARNING: chance explains a share β of the cells at most; more means a broken assumption.");
+    }
+    Ok(())
+}
+
+/// The first failed or skipped cell of each combination, with its reason.
+pub(super) fn list_unsettled(results: &Results<'_>) {
+    let mut rows: Vec<_> = results.rows.iter().filter(|row| !row.record.is_settled()).collect();
+    rows.dedup_by_key(|row| row.combination);
+    rows.sort_by_key(|row| row.record.status());
+    list(rows.iter().map(|row| {
+        format!("{}: {}: {}", row.record.status(), results.run.describe(row.combination), row.record.reason())
+    }));
+}
+
+fn list(lines: impl ExactSizeIterator<Item = String>) {
+    let more = lines.len().saturating_sub(MOST_LINES);
+    lines.take(MOST_LINES).for_each(|line| output::progress(format_args!("  {line}")));
+    if more > 0 {
+        output::progress(format_args!("  and {more} more in the report"));
+    }
+}

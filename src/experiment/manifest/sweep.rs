@@ -1,0 +1,132 @@
+//! The axes of one `[sweep]`, and their product.
+
+use std::collections::HashSet;
+
+use super::flatten;
+use crate::Result;
+use crate::experiment::Datum;
+use crate::input::settings::{Override, Setting, Table, Value, suggest};
+use crate::study::case;
+
+/// The axes that are not keys of a case file. `label` changes nothing: it tells several sweeps apart.
+pub(crate) const TRIAL_AXES: [&str; 7] = ["label", "case", "method", "scenarios", "target_risk", "seed", "beta"];
+
+pub(super) fn is_axis(name: &str) -> bool {
+    TRIAL_AXES.contains(&name) || case::KEYS.contains(&name.split('.').next().unwrap_or(name))
+}
+
+pub(super) struct Sweep(Vec<Axis>);
+
+struct Axis {
+    name: String,
+    points: Vec<(Setting, Datum)>,
+}
+
+/// One point of a sweep. Its lists follow the manifest's axes, with a gap where this sweep lacks one.
+pub(crate) struct Combination<'a> {
+    pub settings: Vec<Option<&'a Setting>>,
+    pub values: Vec<Datum>,
+    pub repetitions: usize,
+}
+
+impl Sweep {
+    pub(super) fn read_all(manifest: &Table, changes: &[Override]) -> Result<Vec<Sweep>> {
+        manifest.tables("sweep")?.into_iter().map(|table| Self::read(table, manifest, changes)).collect()
+    }
+
+    fn read(table: &Table, manifest: &Table, changes: &[Override]) -> Result<Sweep> {
+        let mut sweep = Sweep(Vec::new());
+        for (name, setting) in flatten(table) {
+            sweep.put(&name, setting)?;
+        }
+        if let Some(target) = table.get("target_risk").filter(|_| sweep.has("scenarios")) {
+            return Err(target.error("`target_risk` chooses the number of scenarios; remove it or `scenarios`"));
+        }
+        for change in changes {
+            sweep.put(&change.key, change)?;
+        }
+        if !sweep.has("case") {
+            table.require("case", "[\"my-case.toml\"]")?;
+        }
+        let defaults = [
+            ("method", Value::Text("line-hull".into())),
+            ("scenarios", Value::Integer(500)),
+            ("seed", Value::Integer(1)),
+            ("beta", Value::Number(1e-3)),
+        ];
+        for (name, value) in defaults {
+            if !(sweep.has(name) || name == "scenarios" && sweep.has("target_risk")) {
+                let default = Setting { key: name.into(), value, origin: table.origin.clone() };
+                sweep.put(name, manifest.get(name).unwrap_or(&default))?;
+            }
+        }
+        Ok(sweep)
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|axis| axis.name == name)
+    }
+
+    /// Adds an axis, in place of any that says the same thing.
+    fn put(&mut self, name: &str, setting: &Setting) -> Result<()> {
+        if !is_axis(name) {
+            let remedy = match name {
+                "repetitions" | "time_limit" => "move it above [sweep]".to_owned(),
+                _ => suggest(name.split('.').next().unwrap_or(name), &[&TRIAL_AXES[..], case::KEYS].concat()),
+            };
+            return Err(setting.error(format!("unknown axis `{name}`; {remedy}")));
+        }
+        if setting.items().is_empty() {
+            return Err(setting.refuse("at least one value; an empty list as the one value is written [[]]"));
+        }
+        let mut seen = HashSet::new();
+        let mut points = Vec::new();
+        for item in setting.items() {
+            let datum = match (name, item.count(0, usize::MAX)) {
+                ("scenarios" | "seed", Ok(whole)) => Datum::Integer(whole as i64),
+                _ => item.to_json().into(),
+            };
+            if !seen.insert(datum.to_string()) {
+                return Err(item.error(format!("`{name}` lists {item} twice; remove one")));
+            }
+            points.push((item.renamed(name), datum));
+        }
+        let sizes = ["scenarios", "target_risk"];
+        self.0.retain(|axis| axis.name != name && !(sizes.contains(&name) && sizes.contains(&axis.name.as_str())));
+        self.0.push(Axis { name: name.to_owned(), points });
+        Ok(())
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.0.iter().fold(1, |size, axis| size.saturating_mul(axis.points.len()))
+    }
+
+    /// The last of `names` varies fastest.
+    pub(super) fn combinations<'a>(&'a self, names: &[String]) -> impl Iterator<Item = Combination<'a>> + use<'a> {
+        let axes: Vec<_> = names.iter().map(|name| self.0.iter().find(|axis| axis.name == *name)).collect();
+        (0..self.size()).map(move |mut index| {
+            let (mut settings, mut values) = (vec![None; axes.len()], vec![Datum::Null; axes.len()]);
+            for (position, axis) in axes.iter().enumerate().rev() {
+                let Some(Axis { points, .. }) = axis else { continue };
+                let (setting, datum) = &points[index % points.len()];
+                (settings[position], values[position]) = (Some(setting), datum.clone());
+                index /= points.len();
+            }
+            Combination { settings, values, repetitions: 1 }
+        })
+    }
+
+    pub(super) fn to_json(&self) -> serde_json::Value {
+        let list = |axis: &Axis| axis.points.iter().map(|(setting, _)| setting.to_json()).collect::<Vec<_>>();
+        self.0.iter().map(|axis| (axis.name.as_str(), list(axis))).collect()
+    }
+}
+
+/// Case, method and scenarios first, seed and beta last, and the rest as written.
+pub(super) fn axis_names(sweeps: &[Sweep]) -> Vec<String> {
+    let (first, last) = (["case", "method", "scenarios"], ["seed", "beta"]);
+    let written = sweeps.iter().flat_map(|sweep| &sweep.0).map(|axis| axis.name.as_str());
+    let names = first.into_iter().chain(written.filter(|name| !last.contains(name))).chain(last);
+    let mut seen = HashSet::new();
+    names.filter(|name| seen.insert(*name)).map(str::to_owned).collect()
+}

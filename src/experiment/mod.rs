@@ -1,0 +1,29 @@
+//! Sweeps: a manifest becomes a plan of cells, a runner solves those that the store lacks, and results join the two.
+
+mod cell;
+mod datum;
+mod field;
+mod filter;
+mod manifest;
+mod parquet;
+mod pending;
+mod plan;
+mod provenance;
+mod results;
+mod runner;
+mod shard;
+pub(crate) mod slurm;
+mod store;
+
+pub(crate) use cell::{Cell, Points, Record};
+pub(crate) use datum::Datum;
+pub(crate) use field::Field;
+pub(crate) use filter::Filter;
+pub(crate) use manifest::{Manifest, Source};
+pub(crate) use parquet::Columns;
+pub(crate) use pending::{Pending, Reasons};
+pub(crate) use plan::{Plan, replay};
+pub(crate) use results::{Results, Row};
+pub(crate) use runner::{Progress, run};
+pub(crate) use shard::Shard;
+pub(crate) use store::{Journal, Run, Store, save};

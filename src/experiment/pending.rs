@@ -1,0 +1,78 @@
+//! Which cells are still to be solved, and why.
+
+use std::collections::{HashMap, HashSet};
+
+use super::shard::{self, Shard};
+use super::store::StoredCombination;
+use super::{Cell, Datum, Plan, Run, Store};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pending {
+    pub cell: Cell,
+    pub combination: usize,
+    /// Rough seconds.
+    pub cost: f64,
+    pub share: usize,
+}
+
+impl Pending {
+    /// Costliest first. Shares are dealt over all cells, done or not, so they do not depend on when a shard starts.
+    pub(crate) fn find(plan: &Plan, store: &Store, shares: usize, force: bool) -> Vec<Pending> {
+        // Two combinations that resolve alike are solved once.
+        let mut seen = HashSet::new();
+        let distinct = plan.run.cells().filter(|(_, cell)| seen.insert(*cell));
+        let mut cells: Vec<_> = distinct
+            .map(|(combination, cell)| Pending { cell, combination, cost: plan.costs[combination], share: 0 })
+            .collect();
+        cells.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+        let dealt = shard::deal(cells.iter().map(|pending| pending.cost), shares);
+        cells.iter_mut().zip(dealt).for_each(|(pending, share)| pending.share = share);
+        cells.retain(|pending| force || !store.get(pending.cell).is_some_and(|record| record.is_settled()));
+        cells
+    }
+
+    pub(crate) fn of_shard(plan: &Plan, store: &Store, shard: Option<Shard>, force: bool) -> Vec<Pending> {
+        let Shard { index, count } = shard.unwrap_or(Shard { index: 0, count: 1 });
+        let mut cells = Self::find(plan, store, count, force);
+        cells.retain(|pending| pending.share == index);
+        cells
+    }
+}
+
+/// Explains pending cells by comparing a run with the one before it in the same folder.
+pub(crate) struct Reasons<'a> {
+    run: &'a Run,
+    store: &'a Store,
+    earlier: HashMap<String, (&'a Run, &'a StoredCombination)>,
+}
+
+impl<'a> Reasons<'a> {
+    pub(crate) fn new(run: &'a Run, store: &'a Store, previous: Option<&'a Run>) -> Self {
+        let pairs = previous.into_iter().flat_map(|run| run.combinations.iter().map(move |stored| (run, stored)));
+        Self { run, store, earlier: pairs.map(|(run, stored)| (place(run, stored), (run, stored))).collect() }
+    }
+
+    pub(crate) fn why(&self, pending: &Pending) -> String {
+        if let Some(record) = self.store.get(pending.cell) {
+            return if record.is_settled() { "forced".into() } else { format!("{} last time", record.status()) };
+        }
+        let now = &self.run.combinations[pending.combination];
+        match self.earlier.get(&place(self.run, now)) {
+            None => "new".into(),
+            Some((_, then)) if pending.cell.repetition >= then.repetitions => "more repetitions".into(),
+            Some((_, then)) if then.key == now.key => "not finished".into(),
+            Some((run, _)) if run.planned_by.engine != self.run.planned_by.engine => "the engine has changed".into(),
+            Some((run, then)) => self.run.cases[now.case]
+                .difference_from(&run.cases[then.case])
+                .unwrap_or_else(|| "[validation] or [points] has changed".into()),
+        }
+    }
+}
+
+/// A combination's place in the sweep, whatever the order of the axes.
+fn place(run: &Run, combination: &StoredCombination) -> String {
+    let pairs = run.axes.iter().zip(&combination.values).filter(|(_, value)| **value != Datum::Null);
+    let mut pairs: Vec<String> = pairs.map(|(name, value)| format!("{name}={value}")).collect();
+    pairs.sort();
+    pairs.join("\n")
+}

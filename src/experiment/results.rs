@@ -1,0 +1,119 @@
+//! The stored cells of a run, as rows.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::store::{StoredCase, StoredCombination};
+use super::{Cell, Datum, Field, Record, Run, Store, parquet, save};
+use crate::Result;
+use crate::study::{COLUMNS, ColumnKind};
+
+pub(crate) struct Results<'a> {
+    pub run: &'a Run,
+    pub store: &'a Store,
+    /// In the manifest's order. Cells that are not stored yet are left out.
+    pub rows: Vec<Row<'a>>,
+}
+
+pub(crate) struct Row<'a> {
+    pub cell: Cell,
+    /// An index into the run's combinations.
+    pub combination: usize,
+    pub record: &'a Record,
+    stored: &'a StoredCombination,
+    case: &'a StoredCase,
+    repetition: Datum,
+}
+
+impl Row<'_> {
+    pub(crate) fn get(&self, field: Field) -> &Datum {
+        match field {
+            Field::Axis(index) => &self.stored.values[index],
+            Field::Repetition => &self.repetition,
+            Field::Buses => &self.case.buses,
+            Field::Outcome(index) => &self.record.values[index],
+        }
+    }
+}
+
+impl<'a> Results<'a> {
+    pub(crate) const FILE: &'static str = "cells.parquet";
+
+    pub(crate) fn gather(run: &'a Run, store: &'a Store) -> Self {
+        let row = |(combination, cell): (usize, Cell)| {
+            let stored: &StoredCombination = &run.combinations[combination];
+            let (case, repetition) = (&run.cases[stored.case], Datum::Integer(cell.repetition as i64));
+            Some(Row { cell, combination, record: store.get(cell)?, stored, case, repetition })
+        };
+        Self { run, store, rows: run.cells().filter_map(row).collect() }
+    }
+
+    pub(crate) fn count(&self, status: &str) -> usize {
+        self.rows.iter().filter(|row| row.record.status() == status).count()
+    }
+
+    /// The words that mark a run with cells missing.
+    pub(crate) fn partial(&self) -> Option<String> {
+        let (done, planned) = (self.rows.len(), self.run.cell_count());
+        (done < planned).then(|| format!("Partial run: {done} of {planned} cells are finished."))
+    }
+
+    /// Such as `12 cells: 10 optimal, 2 infeasible`.
+    pub(crate) fn tally(&self) -> String {
+        let planned = self.run.cell_count();
+        let counts = ["optimal", "infeasible", "skipped", "failed"].map(|status| (self.count(status), status));
+        let counts = counts.into_iter().chain([(planned - self.rows.len(), "missing")]).filter(|(count, _)| *count > 0);
+        let parts: Vec<_> = counts.map(|(count, status)| format!("{count} {status}")).collect();
+        match planned {
+            0 => "No cells to solve".into(),
+            1 => format!("1 cell: {}", parts.join(", ")),
+            _ => format!("{planned} cells: {}", parts.join(", ")),
+        }
+    }
+
+    /// Name and SHA-256 of each distinct input file.
+    pub(crate) fn inputs(&self) -> Vec<&(String, String)> {
+        let mut inputs: Vec<_> = self.run.cases.iter().flat_map(|case| &case.inputs).collect();
+        inputs.sort();
+        inputs.dedup();
+        inputs
+    }
+
+    pub(crate) fn write_parquet(&self, folder: &Path) -> Result<()> {
+        let names: Vec<Datum> = self.rows.iter().map(|row| Datum::Text(row.cell.to_string().into())).collect();
+        let mut columns = parquet::Columns::default();
+        for field in Field::all(&self.run.axes) {
+            columns.push(field.name(&self.run.axes), self.kind(field), self.rows.iter().map(|row| row.get(field)));
+        }
+        columns.push("cell", ColumnKind::Text, names.iter());
+        let authors = self.store.authors_of(self.rows.iter().map(|row| row.cell));
+        let provenance = json!({
+            "format": self.run.format,
+            "complete": self.partial().is_none(),
+            "manifest": self.run.manifest,
+            "inputs": self.inputs(),
+            "computed_by": authors.iter().map(|(author, _)| author).collect::<Vec<_>>(),
+        });
+        save(&folder.join(Self::FILE), &columns.encode(Some(provenance.to_string()))?)
+    }
+
+    fn kind(&self, field: Field) -> ColumnKind {
+        match field {
+            Field::Axis(index) => {
+                let values = self.run.combinations.iter().map(|combination| &combination.values[index]);
+                let all = |test: fn(&Datum) -> bool| values.clone().all(|value| *value == Datum::Null || test(value));
+                match self.run.axes[index].as_str() {
+                    "case" | "method" => ColumnKind::Text,
+                    "beta" => ColumnKind::Number,
+                    _ if all(|value| matches!(value, Datum::Integer(_))) => ColumnKind::Integer,
+                    _ if all(Datum::is_numeric) => ColumnKind::Number,
+                    _ if all(|value| matches!(value, Datum::Flag(_))) => ColumnKind::Flag,
+                    _ => ColumnKind::Text,
+                }
+            }
+            Field::Repetition | Field::Buses => ColumnKind::Integer,
+            Field::Outcome(index) => COLUMNS[index].kind,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Solves pending cells on a pool of threads, and journals them as they finish.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+use super::store::encode;
+use super::{Cell, Journal, Pending, Plan, Record};
+use crate::study::{self, Trial};
+use crate::{Error, Result};
+
+/// The most finished work that a kill can lose.
+const SAVE_EVERY: Duration = Duration::from_millis(250);
+
+/// A sweep may have something to say about each cell; past this many notes it would only bury the progress.
+const MOST_NOTES: usize = 20;
+
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    pub cells: usize,
+    pub failed: usize,
+    /// The share of the expected cost that is done.
+    pub share: f64,
+    /// Those not yet shown.
+    pub notes: Vec<String>,
+}
+
+/// What the workers have finished since the last save.
+#[derive(Default)]
+struct Batch {
+    lines: Vec<u8>,
+    records: Vec<(Cell, Record)>,
+    cost: f64,
+    notes: Vec<String>,
+}
+
+pub(crate) fn run(
+    plan: &Plan,
+    cells: &[Pending],
+    jobs: usize,
+    journal: Journal,
+    show: impl FnMut(&Progress),
+) -> Result<Vec<(Cell, Record)>> {
+    // By the jobs asked for, so that whether a cell is skipped does not depend on how many others are pending.
+    let memory_bytes = study::available_memory() / jobs as u64;
+    let solve = |pending: &Pending| {
+        let (case, trial) = plan.trial(pending.combination, pending.cell.repetition);
+        let mut outcome = study::run_trial(case, &Trial { memory_bytes, ..trial })?;
+        let notes = std::mem::take(&mut outcome.notes);
+        Ok((Record::of(case, outcome), notes))
+    };
+    execute(cells, jobs, journal, solve, show)
+}
+
+fn execute(
+    cells: &[Pending],
+    jobs: usize,
+    mut journal: Journal,
+    solve: impl Fn(&Pending) -> Result<(Record, Vec<String>)> + Sync,
+    mut show: impl FnMut(&Progress),
+) -> Result<Vec<(Cell, Record)>> {
+    let jobs = jobs.min(cells.len()).max(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
+    let pool = pool.map_err(|error| Error::failure(format!("cannot start {jobs} threads: {error}; lower --jobs")))?;
+    let (next, batch) = (AtomicUsize::new(0), Mutex::new(Batch::default()));
+    let work = || {
+        while let Some(pending) = cells.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let (record, notes) = match catch_unwind(AssertUnwindSafe(|| solve(pending))) {
+                Ok(Ok(solved)) => solved,
+                Ok(Err(error)) => (Record::failed(&error.to_string()), Vec::new()),
+                Err(panic) => (Record::failed(&format!("internal error: {}", message(&*panic))), Vec::new()),
+            };
+            let line = encode(pending.cell, &record);
+            let mut batch = lock(&batch);
+            batch.lines.extend(line);
+            batch.records.push((pending.cell, record));
+            batch.cost += pending.cost;
+            batch.notes.extend(notes);
+        }
+    };
+
+    let total_cost: f64 = cells.iter().map(|pending| pending.cost).sum();
+    let (mut solved, mut progress, mut noted) = (Vec::with_capacity(cells.len()), Progress::default(), Vec::new());
+    let mut save = || {
+        let Batch { lines, records, cost, mut notes } = std::mem::take(&mut *lock(&batch));
+        if !lines.is_empty() {
+            journal.append(&lines)?;
+            journal.sync()?;
+        }
+        notes.retain(|note| {
+            let is_new = noted.len() < MOST_NOTES && !noted.contains(note);
+            noted.extend(is_new.then(|| note.clone()));
+            is_new
+        });
+        progress.cells += records.len();
+        progress.failed += records.iter().filter(|(_, record)| record.status() == "failed").count();
+        progress.share += cost / total_cost;
+        progress.notes = notes;
+        solved.extend(records);
+        show(&progress);
+        Ok(())
+    };
+
+    pool.in_place_scope(|scope| {
+        // Nothing is sent: the channel closes when the last worker ends, which wakes this thread at once.
+        let (alive, all_ended) = mpsc::channel::<()>();
+        for alive in vec![alive; jobs] {
+            let work = &work;
+            scope.spawn(move |_| {
+                work();
+                drop(alive);
+            });
+        }
+        loop {
+            let ended = all_ended.recv_timeout(SAVE_EVERY) == Err(RecvTimeoutError::Disconnected);
+            let saved: Result<()> = save();
+            if ended || saved.is_err() {
+                next.store(cells.len(), Ordering::Relaxed);
+                return saved;
+            }
+        }
+    })?;
+    Ok(solved)
+}
+
+fn lock(batch: &Mutex<Batch>) -> MutexGuard<'_, Batch> {
+    batch.lock().expect("nothing panics while it holds the batch")
+}
+
+fn message(panic: &(dyn Any + Send)) -> &str {
+    panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str)).unwrap_or("a panic")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::cell::Key;
+
+    #[test]
+    fn a_panic_or_an_error_ends_its_own_cell_only() {
+        let folder = tempfile::tempdir().unwrap();
+        let key = Key::of(&0.into());
+        let pending = |repetition| Pending { cell: Cell { key, repetition }, combination: 0, cost: 1.0, share: 0 };
+        let solve = |pending: &Pending| match pending.cell.repetition {
+            0 => panic!("cell {} broke", 0),
+            1 => Err(Error::failure("no luck")),
+            _ => Ok((Record::failed("reached"), Vec::new())),
+        };
+        let journal = Journal::create(folder.path()).unwrap();
+        let solved = execute(&[0, 1, 2].map(pending), 1, journal, solve, |_| ()).unwrap();
+        let reasons: Vec<_> = solved.iter().map(|(_, record)| record.reason()).collect();
+        assert_eq!(reasons, ["internal error: cell 0 broke", "no luck", "reached"]);
+    }
+}

@@ -1,0 +1,128 @@
+//! `report.html`: one file, with no script and no link to anything outside it.
+
+use super::figure::Drawing;
+use super::table::Sheet;
+use super::validation::Check;
+use super::{Layout, select};
+use crate::experiment::{Field, Results};
+
+const STYLE: &str = include_str!("report.css");
+
+/// A page is for reading; `cells.parquet` and the CSV files have every row.
+const MOST_ROWS: usize = 200;
+
+pub(super) fn page(
+    layout: &Layout,
+    results: &Results<'_>,
+    drawings: &[Drawing],
+    sheets: &[Sheet],
+    check: Option<&Check>,
+) -> String {
+    let title = escape(&layout.title);
+    let mut body = format!("<h1>{title}</h1>\n");
+    if let Some(partial) = results.partial() {
+        body += &format!("<p class=\"warning\"><strong>{partial}</strong> Everything below shows those alone.</p>\n");
+    }
+    if let Some(found) = check.map(|check| &check.contradictions).filter(|found| !found.is_empty()) {
+        let items: String = found.iter().take(MOST_ROWS).map(|line| format!("<li>{}</li>", escape(line))).collect();
+        let headline = format!("Cells that contradict their certificate: {}", found.len());
+        body += &format!("<div class=\"alarm\" role=\"alert\"><strong>{headline}</strong><ul>{items}</ul></div>\n");
+    }
+    body += &paragraph(&layout.description);
+    body += &paragraph(&format!("{}.", results.tally()));
+    let figures = layout.figures.iter().zip(drawings).map(|(figure, drawing)| {
+        format!("<figure>\n{}<figcaption>{}</figcaption>\n</figure>\n", drawing.svg, escape(&figure.caption))
+    });
+    body += &section("Figures", figures.collect());
+    body += &section("Tables", sheets.iter().map(sheet).collect());
+    body +=
+        &section("Validation", check.map(|check| paragraph(&check.summary) + &sheet(&check.sheet)).unwrap_or_default());
+    body += &section("Cells without a dispatch", unsolved(results));
+    body += &section("Provenance", provenance(results));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n{body}</body>\n</html>\n"
+    )
+}
+
+fn section(heading: &str, contents: String) -> String {
+    if contents.is_empty() { contents } else { format!("<h2>{heading}</h2>\n{contents}") }
+}
+
+fn paragraph(text: &str) -> String {
+    if text.is_empty() { String::new() } else { format!("<p>{}</p>\n", escape(text)) }
+}
+
+fn sheet(sheet: &Sheet) -> String {
+    let grid = sheet.grid();
+    let footnote = format!("<p class=\"footnote\">{}</p>\n", escape(&sheet.footnote));
+    paragraph(&sheet.caption) + &table(&grid.header, &grid.rows, grid.word_columns) + &footnote
+}
+
+/// Each row comes with whether it holds published values.
+fn table(header: &[impl AsRef<str>], rows: &[(Vec<String>, bool)], word_columns: usize) -> String {
+    let cell = |tag: &str, column: usize, text: &str| {
+        let class = if column >= word_columns { " class=\"number\"" } else { "" };
+        format!("<{tag}{class}>{}</{tag}>", escape(text))
+    };
+    let head: String = header.iter().enumerate().map(|(column, text)| cell("th", column, text.as_ref())).collect();
+    let line = |(row, published): &(Vec<String>, bool)| {
+        let cells: String = row.iter().enumerate().map(|(column, text)| cell("td", column, text)).collect();
+        format!("<tr{}>{cells}</tr>\n", if *published { " class=\"published\"" } else { "" })
+    };
+    let body: String = rows.iter().take(MOST_ROWS).map(line).collect();
+    let more = rows.len().checked_sub(MOST_ROWS).filter(|more| *more > 0).map(|more| format!("And {more} more rows."));
+    format!("<div class=\"scroll\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n")
+        + &paragraph(&more.unwrap_or_default())
+}
+
+fn unsolved(results: &Results<'_>) -> String {
+    let mut rows: Vec<_> = results.rows.iter().filter(|row| row.record.status() != "optimal").collect();
+    if rows.is_empty() {
+        return String::new();
+    }
+    // Failures first, since they are what a long list must not hide.
+    rows.sort_by_key(|row| row.record.is_settled());
+    let fields: Vec<_> = (0..results.run.axes.len()).map(Field::Axis).chain([Field::outcome("status")]).collect();
+    let line = |group: select::Rows<'_>| {
+        let first = group[0];
+        let planned = results.run.combinations[first.combination].repetitions;
+        let status = format!("{} of {planned} {}", group.len(), first.record.status());
+        (
+            vec![results.run.describe(first.combination), status, first.cell.to_string(), first.record.reason().into()],
+            false,
+        )
+    };
+    let lines: Vec<_> = select::group(&rows, &fields).into_iter().map(line).collect();
+    table(&["Combination", "Repetitions", "First cell", "Its reason"], &lines, usize::MAX)
+}
+
+fn provenance(results: &Results<'_>) -> String {
+    let run = results.run;
+    let mut authors = results.store.authors_of(results.rows.iter().map(|row| row.cell));
+    authors.extend(authors.is_empty().then_some((&run.planned_by, 0)));
+    let machines = authors.iter().map(|(author, cells)| {
+        let solvers: Vec<_> = author.solvers.iter().map(|(name, version)| format!("{name} {version}")).collect();
+        let software = format!("scedlab {} (engine {}), {}", author.scedlab, author.engine, solvers.join(", "));
+        let machine = format!("{}: {}, {} cores, {}", author.host, author.processor, author.cores, author.system);
+        (vec![software, machine, cells.to_string()], false)
+    });
+    let mut html = table(&["Software", "Machine", "Cells"], &machines.collect::<Vec<_>>(), 2);
+    let inputs: Vec<_> =
+        results.inputs().iter().map(|(name, hash)| (vec![name.clone(), hash.clone()], false)).collect();
+    if !inputs.is_empty() {
+        html += &table(&["Input", "SHA-256"], &inputs, usize::MAX);
+    }
+    let changes: String = run.source.set.iter().map(|argument| format!(" --set {argument}")).collect();
+    html + &format!(
+        "<h3>Manifest</h3>\n<p><code>{}</code>, stored in results format {}.</p>\n<pre>{}</pre>\n",
+        escape(&format!("{}{changes}", run.source.file)),
+        run.format,
+        escape(&run.source.text)
+    )
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

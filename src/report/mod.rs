@@ -1,0 +1,164 @@
+//! Figures, tables and `report.html`, made from stored results alone.
+
+mod figure;
+mod html;
+mod labels;
+mod numbers;
+mod select;
+mod table;
+mod validation;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+pub(crate) use self::table::csv_text;
+
+use self::figure::Figure;
+use self::labels::Labels;
+use self::table::{Sheet, TableSpec};
+use crate::Result;
+use crate::experiment::{Manifest, Results, Run, save};
+use crate::input::settings::{Setting, Table};
+
+const PAGE: &str = "report.html";
+
+/// What a manifest asks to see. Reading it checks it, so do that before solving.
+pub(crate) struct Layout {
+    title: String,
+    description: String,
+    labels: Labels,
+    figures: Vec<Figure>,
+    tables: Vec<TableSpec>,
+}
+
+/// What was written, and what the terminal should say of it.
+pub(crate) struct Written {
+    pub files: Vec<PathBuf>,
+    /// The declared tables, as Markdown.
+    pub tables: Vec<String>,
+    pub validation: Option<String>,
+    /// One line for each cell that contradicts its certificate.
+    pub contradictions: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+/// What a figure or table may refer to.
+struct Scope<'a> {
+    axes: &'a [String],
+    /// The regions whose errors are stored, if the manifest keeps points.
+    regions: Option<Vec<&'a str>>,
+}
+
+impl Layout {
+    pub(crate) fn read(manifest: &Manifest, run: &Run) -> Result<Layout> {
+        let table = &manifest.table;
+        let mut regions: Vec<_> = run.cases.iter().flat_map(|case| &case.regions).map(String::as_str).collect();
+        regions.sort_unstable();
+        regions.dedup();
+        let scope = Scope { axes: &run.axes, regions: manifest.fresh_points.map(|_| regions) };
+        let mut taken = HashSet::new();
+        let figure = |spec| Figure::read(file_name(spec, "figure", manifest, &mut taken)?, spec, &scope);
+        let figures = table.tables("figure")?.into_iter().map(figure).collect::<Result<_>>()?;
+        let mut taken = HashSet::from([validation::NAME.to_owned()]);
+        let sheet = |spec| TableSpec::read(file_name(spec, "table", manifest, &mut taken)?, spec, &scope);
+        Ok(Layout {
+            tables: table.tables("table")?.into_iter().map(sheet).collect::<Result<_>>()?,
+            title: text(table, "title")?.unwrap_or_else(|| manifest.source.name().to_owned()),
+            description: text(table, "description")?.unwrap_or_default(),
+            labels: Labels::read(table, run)?,
+            figures,
+        })
+    }
+
+    /// Writes `cells.parquet` and everything drawn from it.
+    pub(crate) fn write(&self, results: &Results<'_>, folder: &Path) -> Result<Written> {
+        let draw =
+            || self.figures.par_iter().map(|figure| figure.draw(results, &self.labels)).collect::<Result<Vec<_>>>();
+        let (stored, drawings) = rayon::join(|| results.write_parquet(folder), draw);
+        let ((), drawings) = (stored?, drawings?);
+        let sheets: Vec<Sheet> = self.tables.iter().map(|table| table.fill(results, &self.labels)).collect();
+        let check = validation::Check::of(results, &self.labels);
+
+        let mut files = vec![folder.join(Results::FILE)];
+        let mut save = |path: PathBuf, contents: &[u8]| save(&path, contents).map(|()| files.push(path));
+        for (figure, drawing) in self.figures.iter().zip(&drawings) {
+            let [svg, png] = figure_files(folder, &figure.name);
+            save(svg, drawing.svg.as_bytes())?;
+            save(png, &drawing.png)?;
+        }
+        for sheet in sheets.iter().chain(check.as_ref().map(|check| &check.sheet)) {
+            let [markdown, csv, latex] = table_files(folder, &sheet.name);
+            save(markdown, sheet.markdown().as_bytes())?;
+            save(csv, &sheet.csv())?;
+            save(latex, sheet.latex().as_bytes())?;
+        }
+        save(folder.join(PAGE), html::page(self, results, &drawings, &sheets, check.as_ref()).as_bytes())?;
+        // Scripts may list this folder without asking whether any figure was declared.
+        let _ = fs::create_dir(folder.join("figures"));
+
+        let blank = self.figures.iter().zip(&drawings).filter(|(_, drawing)| drawing.has_empty_panel);
+        let blank = blank.filter(|_| results.partial().is_none());
+        Ok(Written {
+            files,
+            tables: sheets.iter().map(Sheet::markdown).collect(),
+            validation: check.as_ref().map(|check| check.summary.clone()),
+            contradictions: check.map(|check| check.contradictions).unwrap_or_default(),
+            notes: blank
+                .map(|(figure, _)| format!("figure {} has a panel with nothing to draw", figure.name))
+                .collect(),
+        })
+    }
+
+    /// Removes what `write` wrote, so that nothing stale stands beside the results of a changed manifest.
+    pub(crate) fn remove(&self, folder: &Path) {
+        let figures = self.figures.iter().flat_map(|figure| figure_files(folder, &figure.name));
+        let tables = self.tables.iter().map(|table| table.name.as_str()).chain([validation::NAME]);
+        let tables = tables.flat_map(|name| table_files(folder, name));
+        for path in figures.chain(tables).chain([folder.join(PAGE), folder.join(Results::FILE)]) {
+            // Often it was never written.
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+fn figure_files(folder: &Path, name: &str) -> [PathBuf; 2] {
+    ["svg", "png"].map(|ending| folder.join("figures").join(format!("{name}.{ending}")))
+}
+
+fn table_files(folder: &Path, name: &str) -> [PathBuf; 3] {
+    ["md", "csv", "tex"].map(|ending| folder.join("tables").join(format!("{name}.{ending}")))
+}
+
+/// The name of a figure or table, which becomes that of its files.
+fn file_name(spec: &Table, what: &str, manifest: &Manifest, taken: &mut HashSet<String>) -> Result<String> {
+    let is_plain = |name: &str| {
+        name.starts_with(char::is_alphanumeric)
+            && name.len() <= 100
+            && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
+    };
+    let name = match spec.get("name") {
+        Some(name) if !is_plain(name.text()?) => return Err(name.refuse("a short name of letters, digits, - and _")),
+        Some(name) => name.text()?,
+        None => manifest.source.name(),
+    };
+    // Some file systems ignore case.
+    if !taken.insert(name.to_lowercase()) {
+        return Err(spec
+            .origin
+            .error(format!("there already is a {what} named `{name}`; give this one another `name`")));
+    }
+    Ok(name.to_owned())
+}
+
+fn text(table: &Table, key: &str) -> Result<Option<String>> {
+    Ok(table.optional(key, Setting::text)?.map(|text| text.trim().to_owned()))
+}
+
+/// On one line, and free of the control characters that XML forbids.
+fn one_line(text: &str) -> String {
+    let is_break = |c: char| c.is_control() || matches!(c, ' ' | '\u{fffe}' | '\u{ffff}');
+    text.split(is_break).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}

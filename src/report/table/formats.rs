@@ -1,0 +1,104 @@
+//! A sheet as Markdown and CSV, and the grid of text that all readable formats share.
+
+use super::{Entry, Sheet};
+use crate::report::one_line;
+
+/// The text of a sheet. Published values stand in a row of their own, under ours.
+pub(in crate::report) struct Grid {
+    pub header: Vec<String>,
+    /// Each with whether it is a published row.
+    pub rows: Vec<(Vec<String>, bool)>,
+    /// The first columns hold words, the rest numbers.
+    pub word_columns: usize,
+}
+
+impl Sheet {
+    fn compares(&self) -> bool {
+        self.lines.iter().any(|line| !line.published.is_empty())
+    }
+
+    pub(in crate::report) fn grid(&self) -> Grid {
+        let row = |label: &str, source: &str, cells: Vec<String>| -> Vec<String> {
+            let words = [label].into_iter().chain(self.compares().then_some(source));
+            words.chain(cells.iter().map(String::as_str)).map(one_line).collect()
+        };
+        let mut rows = Vec::new();
+        for line in &self.lines {
+            let ours = line.entries.iter().map(|entry| entry.shown(self.digits)).collect();
+            rows.push((row(&line.label, "scedlab", ours), false));
+            if !line.published.is_empty() {
+                rows.push((row("", &self.source, line.published.clone()), true));
+            }
+        }
+        let header = row(&self.corner, "Source", self.headings.clone());
+        Grid { word_columns: header.len() - self.headings.len(), header, rows }
+    }
+
+    /// Padded, so that it also reads well in a terminal.
+    pub(in crate::report) fn markdown(&self) -> String {
+        let grid = self.grid();
+        let rows = [&grid.header].into_iter().chain(grid.rows.iter().map(|(row, _)| row));
+        let mut rows: Vec<Vec<String>> = rows.map(|row| row.iter().map(|cell| markdown_text(cell)).collect()).collect();
+        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max);
+        let widths: Vec<usize> = (0..grid.header.len()).map(width).collect();
+        let is_number = |column: usize| column >= grid.word_columns;
+        let rule = |(column, width): (usize, &usize)| "-".repeat(width - 1) + if is_number(column) { ":" } else { "-" };
+        rows.insert(1, widths.iter().enumerate().map(rule).collect());
+        let line = |row: &Vec<String>| {
+            let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+                let gap = " ".repeat(width - cell.chars().count());
+                if is_number(column) { format!("| {gap}{cell} ") } else { format!("| {cell}{gap} ") }
+            };
+            row.iter().zip(&widths).enumerate().map(pad).collect::<String>() + "|"
+        };
+        let body = rows.iter().map(line).collect::<Vec<_>>().join("\n");
+        let parts = [markdown_text(&one_line(&self.caption)), body, markdown_text(&one_line(&self.footnote))];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n") + "\n"
+    }
+
+    /// Unrounded, with an interval in two columns and each published value in the column after ours.
+    pub(in crate::report) fn csv(&self) -> Vec<u8> {
+        let mut rows = vec![vec![csv_text(if self.corner.is_empty() { "Row" } else { &self.corner })]];
+        rows.extend(self.lines.iter().map(|line| vec![csv_text(&line.label)]));
+        for (column, heading) in self.headings.iter().enumerate() {
+            let mut add = |suffix: &str, cells: Vec<String>| {
+                let cells = [csv_text(&format!("{heading}{suffix}"))].into_iter().chain(cells);
+                rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
+            };
+            let entries = || self.lines.iter().map(|line| line.entries[column]);
+            let end = |upper: bool| {
+                let text = |entry| match entry {
+                    Entry::Missing => String::new(),
+                    Entry::Number(number) => number.to_string(),
+                    Entry::Interval(low, high) => if upper { high } else { low }.to_string(),
+                };
+                entries().map(text).collect()
+            };
+            if entries().any(|entry| matches!(entry, Entry::Interval(..))) {
+                add(", lower", end(false));
+                add(", upper", end(true));
+            } else {
+                add("", end(true));
+            }
+            let published = self.lines.iter().map(|line| line.published.get(column).map_or("", String::as_str));
+            if published.clone().any(|value| !value.is_empty()) {
+                add(&format!(", {}", self.source), published.map(csv_text).collect());
+            }
+        }
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        rows.iter().for_each(|row| writer.write_record(row).expect("rows of one length, written to memory"));
+        writer.into_inner().expect("written to memory")
+    }
+}
+
+fn markdown_text(text: &str) -> String {
+    // Brackets make a link only before a parenthesis, and intervals read better without backslashes.
+    let escaped = text.chars().flat_map(|c| "\\|*_`<>&~$#".contains(c).then_some('\\').into_iter().chain([c]));
+    escaped.collect::<String>().replace("](", "]\\(")
+}
+
+/// A spreadsheet would run text that starts like a formula.
+pub(crate) fn csv_text(text: &str) -> String {
+    let text = one_line(text);
+    if text.starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err() { format!("'{text}") } else { text }
+}
