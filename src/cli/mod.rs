@@ -2,6 +2,7 @@
 
 mod completions;
 mod dispatch_tables;
+mod fit;
 mod init;
 mod inspect;
 mod output;
@@ -51,6 +52,7 @@ enum Command {
     Submit(submit::Args),
     Replay(replay::Args),
     Init(init::Args),
+    Fit(fit::Args),
     Completions(completions::Args),
 }
 
@@ -60,6 +62,7 @@ impl Command {
             Self::Solve(args) => solve::run(args),
             Self::Tune(args) => tune::run(args),
             Self::Risk(args) => risk::run(args),
+            Self::Fit(args) => fit::run(args),
             Self::Inspect(args) => inspect::run(args),
             Self::Run(args) => run::run(args),
             Self::Report(args) => report::run(args),

@@ -4,9 +4,12 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::collection::{COLLECTIONS, Collection};
-use super::{Grid, matpower};
+use super::{Grid, matpower, pandapower, powerio};
 use crate::input::settings::nearest;
 use crate::{Error, Result, input};
+
+const UNKNOWN_KIND: &str = "this is no known kind of grid; give a MATPOWER .m, a PSS/E .raw or .rawx, a PowerModels or \
+                            pandapower .json, or a case file that ends in .toml";
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum GridSource {
@@ -57,17 +60,15 @@ impl GridSource {
         }
         let text = input::decode(self.bytes()?, &name)?;
         let start = text.trim_start();
-        match extension.as_str() {
-            _ if start.is_empty() => Err(Error::input(format!("{name}: the file is empty; give a grid"))),
-            "m" => matpower::read(&text, &name),
-            _ if start.starts_with(['%', '#']) || start.starts_with("function") || text.contains(".baseMVA") => {
-                matpower::read(&text, &name)
-            }
-            _ => Err(Error::input(format!(
-                "{name}: this is no known kind of grid; give a MATPOWER .m, a PSS/E .raw or .rawx, a PowerModels or \
-                 pandapower .json, or a case file that ends in .toml"
-            ))),
-        }
+        let grid = match extension.as_str() {
+            _ if start.is_empty() => Err("the file is empty; give a grid".into()),
+            _ if start.starts_with('{') => read_json(&text, &name),
+            "raw" => powerio::read_raw(&text, &name),
+            "m" => return matpower::read(&text, &name),
+            _ if text.contains(".baseMVA") => return matpower::read(&text, &name),
+            _ => Err(UNKNOWN_KIND.into()),
+        };
+        grid.and_then(Grid::check).map_err(|message| Error::input(format!("{name}: {message}")))
     }
 
     /// The name without folder, collection or ending.
@@ -76,6 +77,20 @@ impl GridSource {
             Self::File(path) => path.file_stem().map_or(path.as_path(), Path::new).display().to_string(),
             Self::Named(_, name) => name.clone(),
         }
+    }
+}
+
+fn read_json(text: &str, name: &str) -> std::result::Result<Grid, String> {
+    let document: serde_json::Value =
+        serde_json::from_str(text).map_err(|error| format!("{error}; correct the JSON"))?;
+    if document["_class"] == "pandapowerNet" {
+        pandapower::read(&document, name)
+    } else if document.get("baseMVA").is_some() || document.get("multinetwork").is_some() {
+        powerio::read_powermodels(document, name)
+    } else if document["network"].get("caseid").is_some() {
+        powerio::read_rawx(text, name)
+    } else {
+        Err(UNKNOWN_KIND.into())
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod limits;
 pub(crate) mod settings;
 pub(crate) mod table;
 mod text;
+pub(crate) mod time;
 mod words;
 
 pub(crate) use digest::{sha256, sha256_of_file};

@@ -13,7 +13,7 @@ use crate::input::{counted, listed, quoted};
 
 pub(super) const KEYS: [&str; 4] = ["kind", "file", "shuffle", "replacement"];
 /// Folded names of columns that only label the rows.
-const LABELS: [&str; 17] = [
+pub(super) const LABELS: [&str; 17] = [
     "",
     "index",
     "id",
@@ -60,7 +60,15 @@ pub(super) fn read_pool(table: &Table, context: &Context) -> Result<Source> {
     let file = table.require("file", "\"scenarios.csv\"")?;
     let (errors, notes) = read_scenarios(&file.path()?, context)?;
     let origin = file.origin.clone();
-    Ok(Source::Recorded(Pool { errors, in_order, replacement, rows_are: "rows in the file", origin, notes }))
+    Ok(Source::Recorded(Pool {
+        errors,
+        in_order,
+        replacement,
+        is_history: false,
+        rows_are: "rows in the file",
+        origin,
+        notes,
+    }))
 }
 
 /// The file's errors as shares, in the order of the regions, with notes on them.

@@ -2,14 +2,22 @@
 
 mod correlation;
 mod file;
+mod fit;
 mod fitted;
+mod history;
 mod model;
 mod parametric;
 mod pool;
 mod sample;
 mod stream;
 
+use std::path::PathBuf;
+
+use crate::Result;
+use crate::input::settings::Setting;
+
 pub(crate) use file::{ScenarioUnit, read_scenarios};
+pub(crate) use fit::{Fit, read_bare};
 pub(crate) use model::ErrorModel;
 pub use sample::Scenarios;
 
@@ -25,3 +33,15 @@ pub(crate) struct Context {
 
 /// The keys of `[errors]` that hold paths.
 pub(crate) const PATH_KEYS: [&str; 2] = ["file", "weather"];
+
+/// The path in one of those keys. Users download such data themselves, so it is often not there yet.
+pub(crate) fn data_path(setting: &Setting) -> Result<PathBuf> {
+    match setting.path()? {
+        path if path.exists() => Ok(path),
+        path => Err(setting.error(format!(
+            "{} is not there; put the data there, or point `{}` at it (docs/scenarios.md says where to get ERCOT's)",
+            path.display(),
+            setting.key
+        ))),
+    }
+}

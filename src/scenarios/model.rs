@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::pool::Pool;
 use super::stream::Stream;
-use super::{Context, Scenarios, file, fitted, parametric};
+use super::{Context, Scenarios, file, fitted, history, parametric};
 use crate::Result;
 use crate::input::limits;
 use crate::input::settings::Table;
@@ -17,11 +17,12 @@ struct Kind {
     read: fn(&Table, &Context) -> Result<Source>,
 }
 
-static KINDS: [(&str, &Kind); 5] = [
+static KINDS: [(&str, &Kind); 6] = [
     ("normal", &Kind { keys: &parametric::KEYS, read: parametric::normal }),
     ("student_t", &Kind { keys: &parametric::STUDENT_KEYS, read: parametric::student }),
     ("uniform", &Kind { keys: &parametric::KEYS, read: parametric::uniform }),
     ("fitted", &Kind { keys: &fitted::KEYS, read: fitted::read }),
+    ("history", &Kind { keys: &history::KEYS, read: history::read }),
     ("file", &Kind { keys: &file::KEYS, read: file::read_pool }),
 ];
 
@@ -87,7 +88,7 @@ impl ErrorModel {
         limits::check_sample(count, self.regions)?;
         let stream = Stream::training(seed, repetition);
         match &self.source {
-            Source::Recorded(pool) => pool.draw(stream, count),
+            Source::Recorded(pool) => pool.draw(stream, count, repetition),
             Source::Continuous(distribution) => {
                 let mut columns: Vec<Vec<f64>> = (0..self.regions).map(|_| vec![0.0; count]).collect();
                 let mut blocks: Vec<_> = columns.iter_mut().map(|column| column.chunks_mut(BLOCK)).collect();

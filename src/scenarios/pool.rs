@@ -12,6 +12,7 @@ pub(crate) struct Pool {
     /// Whether a sample is the first rows, the same in every repetition, and not a random subset.
     pub in_order: bool,
     pub replacement: bool,
+    pub is_history: bool,
     /// What the rows are, such as "usable hours".
     pub rows_are: &'static str,
     pub origin: Origin,
@@ -23,12 +24,28 @@ impl Pool {
         (!self.replacement).then_some(self.errors.len())
     }
 
-    pub(super) fn draw(&self, stream: Stream, count: usize) -> Result<(Scenarios, Vec<String>)> {
+    pub(super) fn draw(&self, stream: Stream, count: usize, repetition: u64) -> Result<(Scenarios, Vec<String>)> {
         let sample = self.errors.select(&self.rows(stream, count)?.0);
-        let notes = super::file::below_zero_output(&sample).map(|(count, _, _)| {
-            format!("{count} of the {} recorded scenarios have an error below -100 %: a negative output", sample.len())
-        });
-        Ok((sample, notes.into_iter().collect()))
+        let mut notes = self.remarks(&sample);
+        if self.in_order && repetition > 0 {
+            let (rows, key) =
+                if self.is_history { ("nearest hours", "`pool`") } else { ("first rows", "`shuffle = true`") };
+            notes.push(format!("every repetition takes the same {rows}; set {key} under [errors] for random subsets"));
+        }
+        Ok((sample, notes))
+    }
+
+    /// What is odd in a sample of a history. It names no count, so that a sweep says it once.
+    pub(crate) fn remarks(&self, sample: &Scenarios) -> Vec<String> {
+        let any = |is_odd: fn(&f64) -> bool| self.is_history && sample.columns().iter().flatten().any(is_odd);
+        let remarks = [
+            (any(|error| *error < -1.0), "some hours taken have an error below -100 %: a negative actual"),
+            (
+                any(|error| *error > 3.0),
+                "some hours taken have an error above +300 %, as tiny forecasts give; `min_forecast_mw` drops them",
+            ),
+        ];
+        remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark.to_owned()).collect()
     }
 
     /// The rows that the sample did not use, in the order in which a larger one would take them.

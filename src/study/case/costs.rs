@@ -139,7 +139,11 @@ pub(super) fn assign(given: Option<&Costs>, grid: &Grid, dispatched: &[bool]) ->
     }
     let name = &grid.name;
     let fault = faults.first().map(|&(index, why)| {
-        if faults.len() == units.len() && faults.iter().all(|(_, why)| why.is_none()) {
+        let is_fixed = |index: usize| grid.units[index].min_mw == grid.units[index].max_mw;
+        if units.iter().all(|&(index, _)| is_fixed(index) || grid.units[index].cost.is_none())
+            && given.is_empty()
+            && faults.iter().all(|(_, why)| why.is_none())
+        {
             return Error::input(format!(
                 "{name} has no costs; give them with the key `costs`: one price for all units (--set costs=20), a list \
                  with one for each, or a file (--set costs=costs.csv)"

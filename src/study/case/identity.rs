@@ -11,7 +11,7 @@ use crate::Result;
 use crate::dispatch::{Outages, Ramp, Rules};
 use crate::input::settings::{Setting, Value};
 use crate::input::{self, archive};
-use crate::scenarios::PATH_KEYS;
+use crate::scenarios::{PATH_KEYS, data_path};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct CaseIdentity {
@@ -40,7 +40,7 @@ impl CaseFile {
                 setting
                     .items()
                     .iter()
-                    .map(|item| file(format!("errors.{key}"), &item.path()?))
+                    .map(|item| file(format!("errors.{key}"), &data_path(item)?))
                     .collect::<Result<_>>()?
             } else {
                 canonical(setting)

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Case, CaseFile, InputCache};
 use crate::Result;
-use crate::grid::{Cost, Grid};
+use crate::grid::{Cost, Grid, Topology};
 use crate::input::{counted, listed};
 
 #[derive(Serialize)]
@@ -178,29 +178,17 @@ fn wind_areas(units: &[UnitRow]) -> Vec<WindArea> {
 
 fn islands(case: &Case) -> Vec<Island> {
     let grid = &case.grid;
-    let mut parents: Vec<usize> = (0..grid.buses.len()).collect();
-    let root = |parents: &mut [usize], mut bus: usize| {
-        while parents[bus] != bus {
-            parents[bus] = parents[parents[bus]];
-            bus = parents[bus];
-        }
-        bus
-    };
-    for branch in grid.branches.iter().filter(|branch| branch.in_service) {
-        let (from, to) = (root(&mut parents, branch.from), root(&mut parents, branch.to));
-        parents[from.max(to)] = from.min(to);
-    }
-    let mut islands = BTreeMap::new();
-    for (index, bus) in grid.buses.iter().enumerate().filter(|(_, bus)| bus.in_service) {
-        let island =
-            islands.entry(root(&mut parents, index)).or_insert(Island { first_bus: bus.number, ..Island::default() });
+    let topology = Topology::new(grid);
+    let mut islands: Vec<Island> = topology.references.iter().map(|_| Island::default()).collect();
+    for (index, bus) in grid.buses.iter().enumerate().rev().filter(|(_, bus)| bus.in_service) {
+        let island = &mut islands[topology.island_of(index)];
+        island.first_bus = bus.number;
         island.buses += 1;
         island.load_mw += case.rules.load_scale * bus.load_mw + bus.shunt_mw;
     }
     for unit in case.units.iter().map(|(unit, _)| &grid.units[*unit]) {
-        islands.entry(root(&mut parents, unit.bus)).or_default().capacity_mw += unit.max_mw;
+        islands[topology.island_of(unit.bus)].capacity_mw += unit.max_mw;
     }
-    let mut islands: Vec<Island> = islands.into_values().collect();
     islands.sort_by_key(|island| std::cmp::Reverse(island.buses));
     islands
 }

@@ -1,0 +1,75 @@
+//! pandapower's JSON, read as its own DC optimal power flow sees a network.
+//!
+//! `powerio-tx` maps these files for a power flow. It leaves out switches, three-winding transformers, impedances and
+//! wards, ignores `controllable`, `max_loading_percent` and `df`, and renumbers the buses. Each of those changes a
+//! dispatch, so the tables are read here.
+
+mod branches;
+mod frame;
+mod injections;
+
+use std::collections::HashMap;
+
+use frame::{Frame, Read, Row};
+use serde_json::Value;
+
+use super::{Bus, Grid};
+use crate::input::counted;
+
+struct Reader {
+    net: Value,
+    grid: Grid,
+    /// From pandapower's index of a bus to its place in the grid.
+    places: HashMap<u64, usize>,
+    /// Of each bus, in kV.
+    voltages: Vec<f64>,
+}
+
+pub(super) fn read(document: &Value, name: &str) -> Read<Grid> {
+    let net =
+        frame::unwrap_object(document).ok_or("the network cannot be read; save it with pandapower's `to_json`")?;
+    let base_mva =
+        net["sn_mva"].as_f64().ok_or("there is no number for `sn_mva`; save it with pandapower 2 or later")?;
+    let grid = Grid { name: name.to_owned(), base_mva, ..Grid::default() };
+    let mut reader = Reader { net, grid, places: HashMap::new(), voltages: Vec::new() };
+    reader.add_buses()?;
+    reader.add_loads()?;
+    reader.add_units()?;
+    reader.add_branches()?;
+    if let Some(row) = reader.frame("tcsc")?.in_service().next() {
+        return Err(row.fault("is a controlled series capacitor, which the DC model lacks; replace it by an impedance"));
+    }
+    for (table, one, many) in [("dcline", "DC line", "DC lines"), ("vsc", "DC converter", "DC converters")] {
+        match reader.frame(table)?.in_service().count() {
+            0 => {}
+            count => reader.grid.note_left_out(counted(count, one, many)),
+        }
+    }
+    Ok(reader.grid)
+}
+
+impl Reader {
+    fn frame(&self, name: &'static str) -> Read<Frame> {
+        Frame::read(&self.net, name)
+    }
+
+    fn bus(&self, row: Row, column: &str) -> Read<usize> {
+        let index = row.reference(column)?;
+        self.places
+            .get(&index)
+            .copied()
+            .ok_or_else(|| row.fault(format!("is at bus {index}, which is not there; correct it")))
+    }
+
+    fn add_buses(&mut self) -> Read<()> {
+        for row in self.frame("bus")?.rows() {
+            if self.places.insert(row.index, self.voltages.len()).is_some() {
+                return Err(row.fault("is there twice; renumber one"));
+            }
+            self.voltages.push(row.number("vn_kv")?);
+            let area = row.reference("zone").unwrap_or(1);
+            self.grid.buses.push(Bus { number: row.index, in_service: row.is_in_service(), area, ..Bus::default() });
+        }
+        Ok(())
+    }
+}
