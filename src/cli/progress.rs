@@ -10,6 +10,10 @@ use crate::experiment::Progress;
 
 const STEPS: f64 = 1000.0;
 
+/// Between plain lines.
+const FIRST_GAP: Duration = Duration::from_secs(10);
+const LAST_GAP: Duration = Duration::from_secs(600);
+
 pub(super) struct Meter {
     cells: usize,
     started: Instant,
@@ -36,7 +40,8 @@ impl Meter {
         if progress.failed > 0 {
             line += &format!(", {} failed", progress.failed);
         }
-        if let Some(left) = self.forecast.1.and_then(|whole| whole.checked_sub(elapsed)).filter(|_| !is_done) {
+        let left = self.forecast.1.and_then(|whole| whole.checked_sub(elapsed));
+        if let Some(left) = left.filter(|left| !is_done && left.as_secs() > 0) {
             line += &format!(", about {} left", HumanDuration(left));
         }
         match &self.bar {
@@ -62,6 +67,3 @@ impl Meter {
         }
     }
 }
-
-const FIRST_GAP: Duration = Duration::from_secs(10);
-const LAST_GAP: Duration = Duration::from_secs(600);

@@ -35,7 +35,14 @@ pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> 
     let mut lines = written.tables;
     lines.push(format!("{}.", results.tally()));
     lines.extend(results.partial().into_iter().chain(written.validation));
-    lines.extend(written.files.iter().map(|file| format!("Wrote {}", file.display())));
+    for twins in written.files.chunk_by(|a, b| a.with_extension("") == b.with_extension("")) {
+        let others: String = twins[1..]
+            .iter()
+            .filter_map(|file| file.extension())
+            .map(|ending| format!(", .{}", ending.display()))
+            .collect();
+        lines.push(format!("Wrote {}{others}", twins[0].display()));
+    }
     output::print(lines.join("\n"))?;
     list_unsettled(results);
     if !written.contradictions.is_empty() {

@@ -110,12 +110,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     sweep.begin()?;
     let run = &sweep.plan.run;
     let part = args.shard.map_or(String::new(), |shard| format!(" in shard {shard}"));
-    output::progress(format_args!(
-        "{}: {} of {} cells to solve{part}",
-        run.source.name(),
-        pending.len(),
-        run.cell_count()
-    ));
+    let (name, planned) = (run.source.name(), run.cell_count());
+    output::progress(format_args!("{name}: {} of {planned} cells to solve{part}", pending.len()));
     let mut failed = 0;
     if !pending.is_empty() {
         let jobs = args.jobs.map_or(run.planned_by.cores, usize::from);

@@ -37,7 +37,7 @@ pub(crate) struct Layout {
 /// What was written, and what the terminal should say of it.
 pub(crate) struct Written {
     pub files: Vec<PathBuf>,
-    /// The declared tables, as Markdown.
+    /// The declared tables, as text.
     pub tables: Vec<String>,
     pub validation: Option<String>,
     /// One line for each cell that contradicts its certificate.
@@ -103,7 +103,7 @@ impl Layout {
         let blank = blank.filter(|_| results.partial().is_none());
         Ok(Written {
             files,
-            tables: sheets.iter().map(Sheet::markdown).collect(),
+            tables: sheets.iter().map(Sheet::plain).collect(),
             validation: check.as_ref().map(|check| check.summary.clone()),
             contradictions: check.map(|check| check.contradictions).unwrap_or_default(),
             notes: blank

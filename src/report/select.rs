@@ -48,8 +48,13 @@ pub(super) fn read_fields(table: &Table, key: &str, scope: &Scope<'_>) -> Result
     names.iter().map(|name| Field::read(name.text()?, name, scope.axes)).collect()
 }
 
-pub(super) fn keep<'a>(results: &'a Results<'a>, filter: &Filter) -> Rows<'a> {
-    results.rows.iter().filter(|row| filter.keeps(|field| row.get(field))).collect()
+/// The settled rows that a filter keeps, and how many of all that it keeps have no dispatch.
+/// The time at which a cell failed or was skipped measures nothing, so those never enter a mean.
+pub(super) fn keep<'a>(results: &'a Results<'a>, filter: &Filter) -> (Rows<'a>, usize) {
+    let mut rows: Rows<'a> = results.rows.iter().filter(|row| filter.keeps(|field| row.get(field))).collect();
+    let unsolved = rows.iter().filter(|row| row.record.status() != "optimal").count();
+    rows.retain(|row| row.record.is_settled());
+    (rows, unsolved)
 }
 
 /// In order of first appearance, which is the manifest's.

@@ -52,6 +52,13 @@ impl Project {
         command
     }
 
+    /// In a shell that first does `setup`, such as a `ulimit`.
+    pub fn run_after(&self, setup: &str, arguments: &[&str]) -> Ran {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), BINARY]).args(arguments);
+        shell.current_dir(self.folder()).output().unwrap().into()
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Ran {
         self.command(arguments).output().unwrap().into()
     }

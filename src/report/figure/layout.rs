@@ -58,7 +58,7 @@ struct Frame {
 fn draw_chart(scene: &mut Scene, chart: &Chart, outer: Frame) -> f64 {
     let (xs, ys): (Vec<f64>, Vec<f64>) = chart.points().unzip();
     let y = Axis::fit(&chart.y, &ys, outer.height / 42.0);
-    let y_label = wrap(&chart.y.label, LABEL, outer.height + 16.0);
+    let y_label = wrap(&chart.y.label, LABEL, outer.height + 4.0);
     let widest = |axis: &Axis| axis.ticks.iter().map(|(_, label)| TICK.width(label)).fold(0.0, f64::max);
     let margin = if chart.hides_axes { 24.0 } else { (y_label.len() as f64 * LINE + widest(&y) + 22.0).max(56.0) };
     let frame = Frame { left: outer.left + margin, width: outer.width - margin - 16.0, ..outer };

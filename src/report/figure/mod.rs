@@ -95,7 +95,10 @@ impl Panel {
     }
 
     fn charts(&self, results: &Results<'_>, context: &mut Context<'_>) -> Vec<Chart> {
-        let rows = select::keep(results, &self.filter);
+        let (rows, unsolved) = select::keep(results, &self.filter);
+        if unsolved > 0 {
+            context.note("Some cells found no dispatch; the report lists them.".into());
+        }
         let facets = self.plot.facets(&rows, &self.facets, context.axes);
         let mut groups = select::group(&rows, &facets);
         groups.resize_with(groups.len().max(1), Vec::new);

@@ -34,11 +34,19 @@ impl Sheet {
         Grid { word_columns: header.len() - self.headings.len(), header, rows }
     }
 
-    /// Padded, so that it also reads well in a terminal.
     pub(in crate::report) fn markdown(&self) -> String {
+        self.aligned(markdown_text)
+    }
+
+    /// For a terminal.
+    pub(in crate::report) fn plain(&self) -> String {
+        self.aligned(str::to_owned)
+    }
+
+    fn aligned(&self, escape: fn(&str) -> String) -> String {
         let grid = self.grid();
         let rows = [&grid.header].into_iter().chain(grid.rows.iter().map(|(row, _)| row));
-        let mut rows: Vec<Vec<String>> = rows.map(|row| row.iter().map(|cell| markdown_text(cell)).collect()).collect();
+        let mut rows: Vec<Vec<String>> = rows.map(|row| row.iter().map(|cell| escape(cell)).collect()).collect();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max);
         let widths: Vec<usize> = (0..grid.header.len()).map(width).collect();
         let is_number = |column: usize| column >= grid.word_columns;
@@ -52,7 +60,7 @@ impl Sheet {
             row.iter().zip(&widths).enumerate().map(pad).collect::<String>() + "|"
         };
         let body = rows.iter().map(line).collect::<Vec<_>>().join("\n");
-        let parts = [markdown_text(&one_line(&self.caption)), body, markdown_text(&one_line(&self.footnote))];
+        let parts = [escape(&one_line(&self.caption)), body, escape(&one_line(&self.footnote))];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n") + "\n"
     }
 

@@ -111,16 +111,21 @@ impl TableSpec {
         let status = Field::outcome("status");
         let (mut lines, mut corner) = (Vec::new(), String::new());
         for spec in &self.rows {
-            let rows = select::keep(results, &spec.filter);
+            let (rows, _) = select::keep(results, &spec.filter);
             let fields = select::separating(&rows, &results.run.axes, &self.by, &[]);
-            if spec.label.is_none() && fields.len() == 1 {
-                corner = labels.field(fields[0]).to_owned();
+            // A lone axis is named once, above its values.
+            let lone =
+                fields.first().copied().filter(|_| self.rows.len() == 1 && spec.label.is_none() && fields.len() == 1);
+            if let Some(field) = lone {
+                corner = labels.field(field).to_owned();
             }
+            let name =
+                |row: &&Row<'_>| lone.map_or_else(|| labels.group(row, &fields), |field| labels.value(row.get(field)));
             let mut groups = select::group(&rows, &fields);
             // A row that was asked for by name stays, even when a partial run has nothing for it.
             groups.extend((groups.is_empty() && spec.label.is_some()).then(Vec::new));
             for rows in groups {
-                let apart = rows.first().map(|row| labels.group(row, &fields)).filter(|label| !label.is_empty());
+                let apart = rows.first().map(name).filter(|label| !label.is_empty());
                 let solved = rows.iter().filter(|row| row.get(status).text() == Some("optimal")).count();
                 let entries = spec.columns.iter().map(|formula| formula.evaluate(&rows, self.statistic));
                 lines.push(Line {

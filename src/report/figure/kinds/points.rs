@@ -67,7 +67,7 @@ impl Plot for Cloud {
             if shows(Layer::Shadow) {
                 let floor: Vec<_> =
                     having(&sampled).iter().map(|at| space.view(&[at[0], at[1], space.0[2].0])).collect();
-                chart.add_named("Their projection", floor.clone(), dot(ORANGE, 1.5));
+                chart.add_named("Projection", floor.clone(), dot(ORANGE, 1.5));
                 chart.add_named(
                     "Hull of the projection",
                     outline(floor),
@@ -130,7 +130,7 @@ struct Space([(f64, f64); 3]);
 impl Space {
     /// A point of the unit cube, seen from above and to the side.
     fn project([x, y, z]: [f64; 3]) -> Point {
-        (0.85 * x + 0.5 * y, -0.16 * x + 0.3 * y + 0.85 * z)
+        (0.8 * x - 0.55 * y, 0.2 * x + 0.28 * y + 0.8 * z)
     }
 
     fn share(&self, axis: usize, value: f64) -> f64 {
@@ -146,7 +146,7 @@ impl Space {
         chart.hides_axes = true;
         context.note("Axes show errors as shares of the forecast.".into());
         // For each axis: the corner where its labelled edge starts, and the way out from the cube.
-        let edges = [([0.0, 0.0, 0.0], (-0.03, -0.06)), ([1.0, 0.0, 0.0], (0.06, -0.035)), ([0.0; 3], (-0.07, 0.0))];
+        let edges = [([0.0; 3], (0.04, -0.06)), ([0.0; 3], (-0.05, -0.055)), ([0.0, 1.0, 0.0], (-0.07, 0.0))];
         for (axis, (start, (out_x, out_y))) in edges.into_iter().enumerate() {
             let on_edge = |mut corner: [f64; 3], share: f64| {
                 corner[axis] = share;
