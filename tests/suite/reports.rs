@@ -50,7 +50,7 @@ fn every_kind_of_figure_is_drawn_with_data_and_without() {
         { x = 'method', y = 'cost', facet = 'scenarios', spread = 'range' },
         { x = 'violation_rate', y = 'cost', along = 'scenarios' },
         { kind = 'scatter', x = 'cost', y = 'violation_rate', log_y = true },
-        { kind = 'band' },
+        { kind = 'band', x = 'compression_complexity', y = 'escape_rate' },
         { kind = 'bounds', scenarios = 1 },
         { kind = 'points', x = 'hills', y = 'coast', show = ['hull', 'box', 'support'], where = { method = 'box' } },
         { kind = 'points', x = 'hills', y = 'coast', z = 'plain', show = 'shadow', where = { method = 'box' } },
@@ -110,8 +110,10 @@ fn a_contradicted_certificate_is_flagged_on_the_terminal_and_in_the_report() {
     // The first rows of the file are the scenarios and the rest are the fresh draws: a calm spell, then a storm.
     let row =
         |index: usize| format!("{},0,0\n", if index < 200 { index as f64 * 1e-5 } else { 0.9 + index as f64 * 1e-5 });
-    let project =
-        study("[sweep]\ncase = 'case.toml'\nscenarios = 200\n[validation]\nsamples = 200\n[[figure]]\nkind = 'band'");
+    let project = study(
+        "[sweep]\ncase = 'case.toml'\nscenarios = 200\n[validation]\nsamples = 200\n[[figure]]\n\
+         kind = 'band'\nx = 'solution_complexity'\ny = 'violation_rate'",
+    );
     project.write("errors.csv", "hills,plain,coast\n".to_owned() + &(0..400).map(row).collect::<String>());
     let ran = project.run(&sweep("--set errors=[{kind='file',file='errors.csv'}]")).succeeds();
     ran.notes(&["CERTIFICATE CONTRADICTED", "violation rate 1 against"]);

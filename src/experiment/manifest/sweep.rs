@@ -39,7 +39,7 @@ impl Sweep {
         for (name, setting) in flatten(table) {
             sweep.put(&name, setting)?;
         }
-        if let Some(target) = table.get("target_risk").filter(|_| sweep.has("scenarios")) {
+        if let Some(target) = table.get("target_risk").filter(|_| table.get("scenarios").is_some()) {
             return Err(target.error("`target_risk` chooses the number of scenarios; remove it or `scenarios`"));
         }
         for change in changes {

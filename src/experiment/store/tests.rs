@@ -30,7 +30,8 @@ fn a_journal_cut_or_changed_at_any_byte_never_yields_a_wrong_cell() {
     let path = only_journal(folder.path());
     let whole = fs::read(&path).unwrap();
     let kept_from = |bytes: &[u8]| {
-        fs::write(&path, bytes).unwrap();
+        // A new file each time: some file systems flush one that is overwritten.
+        fs::remove_file(&path).and_then(|()| fs::write(&path, bytes)).unwrap();
         let store = load(folder.path());
         let kept: Vec<_> = (0..3).filter_map(|index| store.get(cell(index))).collect();
         assert!(kept.iter().all(|record| **record == Record::failed("line\nbreak é")));

@@ -34,9 +34,7 @@ impl Axis {
 
     fn linear(values: &[f64], room: f64) -> Axis {
         let (mut low, mut high) = if values.is_empty() { (0.0, 1.0) } else { extent(values) };
-        if low > 0.0 && low < 0.25 * high {
-            low = 0.0;
-        }
+
         // Differences as small as a solver's tolerance must not fill the panel.
         if high - low <= 1e-7 * high.abs().max(1e-30) {
             let half = if high.abs() < 1e-30 { 1.0 } else { 0.1 * high.abs() };
@@ -49,7 +47,7 @@ impl Axis {
     }
 
     fn logarithmic((least, most): (f64, f64), floor: Option<&str>, room: f64) -> Axis {
-        let margin = (0.05 * (most / least).log10()).max(0.04);
+        let margin = (0.05 * (most.log10() - least.log10())).max(0.04);
         let (mut low, high) = (least.log10() - margin, most.log10() + margin);
         let stride = ((high - low) / (1.4 * room)).ceil().max(1.0) as i32;
         let multiples = if high - low < 0.45 * room { &[1.0, 2.0, 5.0][..] } else { &[1.0] };

@@ -1,6 +1,6 @@
 //! Places charts, their axes and their legends on a page. Legends stand below the data, never on it.
 
-use super::axis::Axis;
+use super::axis::{Axis, extent};
 use super::canvas::{Align, Font, Scene, wrap};
 use super::chart::{Chart, Point};
 use super::style::{BLACK, FAINT, GREY, Style};
@@ -56,7 +56,10 @@ struct Frame {
 
 /// Returns how far down the chart reaches.
 fn draw_chart(scene: &mut Scene, chart: &Chart, outer: Frame) -> f64 {
-    let (xs, ys): (Vec<f64>, Vec<f64>) = chart.points().unzip();
+    let (xs, mut ys): (Vec<f64>, Vec<f64>) = chart.points().unzip();
+    // Values that come near zero are easier to judge with zero in view.
+    let (least, most) = extent(&ys);
+    ys.extend((!chart.y.log && least > 0.0 && least < 0.25 * most).then_some(0.0));
     let y = Axis::fit(&chart.y, &ys, outer.height / 42.0);
     let y_label = wrap(&chart.y.label, LABEL, outer.height + 4.0);
     let widest = |axis: &Axis| axis.ticks.iter().map(|(_, label)| TICK.width(label)).fold(0.0, f64::max);
