@@ -1,6 +1,6 @@
 //! `scedlab replay`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::{output, solve};
@@ -30,7 +30,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     if let Some(inputs) = &args.inputs {
         run.source = run.source.moved_to(inputs);
     }
-    let (case, trial) = experiment::replay(&run, &run.manifest()?, args.cell)?;
+    let (case, trial) = experiment::replay(&run, &run.manifest()?, args.cell).inspect_err(|_| {
+        let beside = Path::new(&run.source.file).file_name().map(|name| run.source.folder().join(name));
+        let has_moved = !beside.is_some_and(|manifest| manifest.exists());
+        output::notes(has_moved.then_some("the manifest is not where it was; give its folder with --inputs"));
+    })?;
     let engine = &run.planned_by.engine;
     output::notes(
         (engine != ENGINE_VERSION).then(|| format!("engine {engine} solved this row; this is {ENGINE_VERSION}")),

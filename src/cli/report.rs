@@ -34,7 +34,9 @@ pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> 
     output::notes(&written.notes);
     let mut lines = written.tables;
     lines.push(format!("{}.", results.tally()));
-    lines.extend(results.partial().into_iter().chain(written.validation));
+    lines.extend(
+        results.partial().into_iter().chain(written.validation.map(|summary| format!("Validation: {summary}"))),
+    );
     for twins in written.files.chunk_by(|a, b| a.with_extension("") == b.with_extension("")) {
         let others: String = twins[1..]
             .iter()

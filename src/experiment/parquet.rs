@@ -35,6 +35,11 @@ impl Columns {
         });
     }
 
+    pub(crate) fn join(mut self, other: Columns) -> Columns {
+        self.0.extend(other.0);
+        self
+    }
+
     /// The file's bytes. The provenance goes into its metadata, under `scedlab`.
     pub(crate) fn encode(self, provenance: Option<String>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();

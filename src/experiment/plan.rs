@@ -52,7 +52,8 @@ impl Plan {
             }
         }
 
-        let case_keys: Vec<Key> = stored_cases.iter().map(case_key).collect();
+        let case_keys: Vec<Key> =
+            stored_cases.iter().map(|case| Key::of(&json!([case.parameters, case.inputs]))).collect();
         let (mut stored, mut costs) = (Vec::new(), Vec::new());
         for ((choice, trial), &case) in choices.iter().zip(&trials).zip(&variant_of) {
             choice.check_supply(&cases[case], trial)?;
@@ -109,11 +110,6 @@ fn load(file: &CaseFile, cache: &InputCache) -> Result<(Case, StoredCase)> {
 
 fn repeated(trial: &Trial, repetition: u64) -> Trial {
     Trial { repetition, record_points: trial.record_points.filter(|_| repetition == 0), ..trial.clone() }
-}
-
-/// File names are left out: moving or renaming a file changes no result.
-fn case_key(case: &StoredCase) -> Key {
-    Key::of(&json!([case.parameters, case.inputs.iter().map(|(_, hash)| hash).collect::<Vec<_>>()]))
 }
 
 fn trial_key(case: Key, trial: &Trial) -> Key {

@@ -1,11 +1,13 @@
 //! The stored cells of a run, as rows.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::store::{StoredCase, StoredCombination};
-use super::{Cell, Datum, Field, Record, Run, Store, parquet, save};
+use super::{Cell, Columns, Datum, Field, Record, Run, Store, save};
 use crate::Result;
 use crate::study::{COLUMNS, ColumnKind};
 
@@ -72,20 +74,24 @@ impl<'a> Results<'a> {
         }
     }
 
-    /// Name and SHA-256 of each distinct input file.
-    pub(crate) fn inputs(&self) -> Vec<&(String, String)> {
-        let mut inputs: Vec<_> = self.run.cases.iter().flat_map(|case| &case.inputs).collect();
-        inputs.sort();
-        inputs.dedup();
-        inputs
+    /// The case, role and SHA-256 of each input file.
+    pub(crate) fn inputs(&self) -> BTreeSet<[&'a str; 3]> {
+        let inputs = |stored: &'a StoredCombination| {
+            let case = stored.values.first().and_then(Datum::text).unwrap_or_default();
+            self.run.cases[stored.case].inputs.iter().map(move |(role, hash)| [case, role.as_str(), hash.as_str()])
+        };
+        self.run.combinations.iter().flat_map(inputs).collect()
     }
 
     pub(crate) fn write_parquet(&self, folder: &Path) -> Result<()> {
         let names: Vec<Datum> = self.rows.iter().map(|row| Datum::Text(row.cell.to_string().into())).collect();
-        let mut columns = parquet::Columns::default();
-        for field in Field::all(&self.run.axes) {
-            columns.push(field.name(&self.run.axes), self.kind(field), self.rows.iter().map(|row| row.get(field)));
-        }
+        let column = |field: Field| {
+            let mut column = Columns::default();
+            column.push(field.name(&self.run.axes), self.kind(field), self.rows.iter().map(|row| row.get(field)));
+            column
+        };
+        let fields: Vec<_> = Field::all(&self.run.axes).collect();
+        let mut columns = fields.into_par_iter().map(column).reduce(Columns::default, Columns::join);
         columns.push("cell", ColumnKind::Text, names.iter());
         let authors = self.store.authors_of(self.rows.iter().map(|row| row.cell));
         let provenance = json!({

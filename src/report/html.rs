@@ -57,7 +57,8 @@ fn paragraph(text: &str) -> String {
 fn sheet(sheet: &Sheet) -> String {
     let grid = sheet.grid();
     let footnote = format!("<p class=\"footnote\">{}</p>\n", escape(&sheet.footnote));
-    paragraph(&sheet.caption) + &table(&grid.header, &grid.rows, grid.word_columns) + &footnote
+    let table = table(&grid.header, &grid.rows, grid.word_columns);
+    format!("{}<div class=\"sheet\">{table}</div>{footnote}", paragraph(&sheet.caption))
 }
 
 /// Each row comes with whether it holds published values.
@@ -109,10 +110,9 @@ fn provenance(results: &Results<'_>) -> String {
         (vec![software, machine, cells.to_string()], false)
     });
     let mut html = table(&["Software", "Machine", "Cells"], &machines.collect::<Vec<_>>(), 2);
-    let inputs: Vec<_> =
-        results.inputs().iter().map(|(name, hash)| (vec![name.clone(), hash.clone()], false)).collect();
+    let inputs: Vec<_> = results.inputs().iter().map(|input| (input.map(String::from).to_vec(), false)).collect();
     if !inputs.is_empty() {
-        html += &table(&["Input", "SHA-256"], &inputs, usize::MAX);
+        html += &table(&["Case", "Input", "SHA-256"], &inputs, usize::MAX);
     }
     let changes: String = run.source.set.iter().map(|argument| format!(" --set {argument}")).collect();
     html + &format!(

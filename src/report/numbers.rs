@@ -1,14 +1,13 @@
 //! Numbers as a reader wants them.
 
-/// With at least `digits` significant digits, but no decimals on a whole number.
+/// With at least `digits` significant digits, but no zeros after a number that is exact.
 pub(super) fn significant(value: f64, digits: usize) -> String {
     let magnitude = value.abs().log10().floor();
-    if value.fract() == 0.0 {
-        fixed(value, 0)
-    } else if magnitude < -5.0 {
+    let exact = value.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    if value != 0.0 && magnitude < -5.0 {
         format!("{value:.*e}", digits - 1)
     } else {
-        fixed(value, (digits as f64 - 1.0 - magnitude).max(0.0) as usize)
+        fixed(value, exact.min((digits as f64 - 1.0 - magnitude).max(0.0) as usize))
     }
 }
 
@@ -48,8 +47,9 @@ mod tests {
 
     #[test]
     fn numbers_keep_their_digits_and_lose_their_noise() {
-        let shown = [82779.43, 2.2549, 0.030_749, 6.0, 0.0, -1234.5678, 1.5e-9].map(|value| significant(value, 3));
-        assert_eq!(shown, ["82,779", "2.25", "0.0307", "6", "0", "−1,235", "1.50e-9"]);
+        let shown =
+            [82779.43, 2.2549, 0.030_749, 0.001, 6.0, 0.0, -1234.5678, 1.5e-9].map(|value| significant(value, 3));
+        assert_eq!(shown, ["82,779", "2.25", "0.0307", "0.001", "6", "0", "−1,235", "1.50e-9"]);
         assert_eq!((fixed(-1e-12, 2), power_of_ten(-12)), ("0.00".into(), "10⁻¹²".into()));
     }
 }

@@ -65,7 +65,7 @@ impl Check {
 
         let with_certificate: Vec<_> = rows.iter().copied().filter(|row| row.get(certified).is_numeric()).collect();
         let summary = format!(
-            "Validation: {} of {} certified cells fell outside their bounds, where β allows {} on average; \
+            "{} of {} certified cells fell outside their bounds, where β allows {} on average; \
              {} beyond sampling error.",
             count(&with_certificate, outside),
             with_certificate.len(),

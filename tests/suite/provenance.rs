@@ -37,6 +37,7 @@ fn any_row_can_be_solved_again_even_after_its_project_has_moved() {
 
     fs::rename(moved.path("moved/results/sweep"), moved.path("apart")).unwrap();
     let apart = ["replay", "apart", replay[2], "--inputs", "moved"];
+    moved.run(&apart[..3]).refuses(&["--inputs"]);
     moved.run(&apart).succeeds();
     moved.run(&["replay", "apart", "abc-0"]).refuses(&["no cell"]);
     edit(&moved, "moved/grid.m", "0.006", "0.007");

@@ -30,7 +30,7 @@ pub(crate) struct Run {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct StoredCase {
     pub parameters: serde_json::Value,
-    /// Name and SHA-256 of each file.
+    /// The role and SHA-256 of each file.
     pub inputs: Vec<(String, String)>,
     pub regions: Vec<String>,
     pub buses: Datum,
