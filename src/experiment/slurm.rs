@@ -41,6 +41,12 @@ impl Submission {
         let (here, program) = (std::env::current_dir().map_err(lost)?, std::env::current_exe().map_err(lost)?);
         let start = format!("cd {} && exec {}", quote_path(&here)?, quote_path(&program)?);
         let out = here.join(request.out);
+        if out.to_string_lossy().contains('\\') {
+            return Err(Error::input(format!(
+                "Slurm cannot log to {}; choose an --out with no backslash",
+                out.display()
+            )));
+        }
         let mut shard_command = format!(
             "{start} run {} --out {} --jobs {} --shard \"$SLURM_ARRAY_TASK_ID\"/{}",
             quote_path(&Path::new(".").join(request.manifest))?,
@@ -61,13 +67,12 @@ impl Submission {
         })
     }
 
-    /// The arguments of one `sbatch`. Logs are named relative to `--chdir`, since Slurm reads `%` in their path.
+    /// The arguments of one `sbatch`. Slurm reads `%` in the path of a log as a placeholder.
     fn arguments(&self, role: &str, log: &str, command: &str) -> Vec<String> {
         let own = [
             "--parsable".to_owned(),
             format!("--job-name=scedlab-{}{role}", self.name),
-            format!("--chdir={}", self.logs.display()),
-            format!("--output={log}.log"),
+            format!("--output={}/{log}.log", self.logs.to_string_lossy().replace('%', "%%")),
         ];
         [&own[..], &self.options, &[format!("--wrap={command}")]].concat()
     }

@@ -52,7 +52,7 @@ fn every_kind_of_figure_is_drawn_with_data_and_without() {
         { kind = 'scatter', x = 'cost', y = 'violation_rate', log_y = true },
         { kind = 'band', x = 'compression_complexity', y = 'escape_rate' },
         { kind = 'bounds', scenarios = 1 },
-        { kind = 'points', x = 'hills', y = 'coast', show = ['hull', 'box', 'support'], where = { method = 'box' } },
+        { kind = 'points', x = 'hills', y = 'coast', show = ['hull', 'box', 'support'], where = { method = 'hull' } },
         { kind = 'points', x = 'hills', y = 'coast', z = 'plain', show = 'shadow', where = { method = 'box' } },
         { kind = 'histogram', x = 'plain', where = { method = 'box' } },
     ]";
