@@ -98,7 +98,7 @@ fn several_sweeps_may_vary_target_risk_beta_and_outages() {
 fn set_reaches_top_keys_axes_and_case_keys() {
     let project = study(SMALL);
     let changes = "--set repetitions=1 --set sweep.scenarios=[30] --set method=[hull,box] --set line_scale=1.5 \
-                   --set validation.samples=100 --set seed=3";
+                   --set validation.samples=100 --set seed=3 --set outages=[]";
     project.run(&sweep(changes)).succeeds();
     let rows = cells(&project, OUT);
     assert_eq!(column(&rows, "method"), json!(["hull", "box"]));
@@ -116,7 +116,7 @@ fn a_slip_is_refused_before_any_work_with_its_line_and_a_remedy() {
         (format!("{SMALL}line_scale = [\n1,\n-1]"), vec!["line 7", "above 0"]),
         (format!("{SMALL}errors.sdd = [0.1]"), vec!["line 5", "`sd`"]),
         (format!("{SMALL}line_scale = [1, 1.0]"), vec!["line 5", "twice"]),
-        (format!("{SMALL}line_scale = []"), vec!["line 5", "at least one"]),
+        (format!("{SMALL}method = []"), vec!["line 5", "at least one"]),
         (format!("{SMALL}target_risk = 0.1"), vec!["line 5", "`scenarios`"]),
         (format!("beta = 2\n{SMALL}"), vec!["line 1", "below 1"]),
         (SMALL.replace("20", "0"), vec!["line 4", "1 or more"]),

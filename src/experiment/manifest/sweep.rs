@@ -76,12 +76,15 @@ impl Sweep {
             };
             return Err(setting.error(format!("unknown axis `{name}`; {remedy}")));
         }
-        if setting.items().is_empty() {
-            return Err(setting.refuse("at least one value; an empty list as the one value is written [[]]"));
-        }
+        // No axis is empty, so `outages = []` can only mean the empty list itself.
+        let items = match setting.items() {
+            [] if TRIAL_AXES.contains(&name) => return Err(setting.refuse("at least one value")),
+            [] => std::slice::from_ref(setting),
+            items => items,
+        };
         let mut seen = HashSet::new();
         let mut points = Vec::new();
-        for item in setting.items() {
+        for item in items {
             let datum = match (name, item.count(0, usize::MAX)) {
                 ("scenarios" | "seed", Ok(whole)) => Datum::Integer(whole as i64),
                 _ => item.to_json().into(),

@@ -20,9 +20,21 @@ impl Sheet {
             escape(&one_line(&self.footnote)),
             "l".repeat(grid.word_columns),
             "r".repeat(self.headings.len()),
-            line(&grid.header),
+            grid.header.iter().map(|heading| stacked(heading)).collect::<Vec<_>>().join(" & ") + " \\\\\n",
         )
     }
+}
+
+/// A heading on short lines, so that a wide table need not shrink to fit the page.
+fn stacked(heading: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in heading.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < 11 => *line += &format!(" {word}"),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    format!("\\shortstack{{{}}}", lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("\\\\{}"))
 }
 
 /// Symbols that pdfLaTeX has only in mathematics.
