@@ -58,7 +58,8 @@ impl Check {
             source: String::new(),
             footnote: format!(
                 "Rates and bounds are means over the runs. A run is outside when a measured rate leaves its bounds, \
-                 and a contradiction when sampling error cannot explain that. The theory allows a share β of runs outside. {}",
+                 and a contradiction when sampling error cannot explain that. \
+                 The theory allows a share β of runs outside. {}",
                 results.partial().unwrap_or_default()
             ),
         };

@@ -16,7 +16,8 @@ fn csv_rows(project: &Project, name: &str) -> Vec<Vec<String>> {
 #[test]
 fn a_table_holds_means_over_repetitions_beside_the_published_values() {
     let table = "[[table]]\ncolumns = ['cost + uncertainty_cost', [0, 'certified_risk']]\nheadings = ['Sum', 'Risk']\n\
-                 source = 'paper'\n[[table.row]]\nlabel = 'Hull'\nwhere = { method = 'hull' }\npublished = ['1.2×10⁴', '']";
+                 source = 'paper'\n[[table.row]]\nlabel = 'Hull'\nwhere = { method = 'hull' }\n\
+                 published = ['1.2×10⁴', '']";
     let project = study(&format!("{SWEEP}{table}"));
     project.run(&sweep("")).succeeds();
     let rows = cells(&project, OUT);

@@ -15,7 +15,8 @@ impl Sheet {
         format!(
             "% Needs \\usepackage{{booktabs,graphicx}}.\n\\begin{{table}}\n\\centering\n\\caption{{{} {}}}\n\
              \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
-             \\begin{{tabular}}{{{}{}}}\n\\toprule\n{}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}}}\n\\end{{table}}\n",
+             \\begin{{tabular}}{{{}{}}}\n\\toprule\n{}\\midrule\n{body}\
+             \\bottomrule\n\\end{{tabular}}}}\n\\end{{table}}\n",
             escape(&one_line(&self.caption)),
             escape(&one_line(&self.footnote)),
             "l".repeat(grid.word_columns),
