@@ -1,6 +1,8 @@
 //! A solution's units, lines and prices, and its scenarios, as files.
 
-use crate::study::{Case, Solution};
+use crate::experiment::{self, Columns, Datum};
+use crate::report::csv_text;
+use crate::study::{Case, ColumnKind, Solution};
 use crate::{Error, Result, Scenarios};
 use serde_json::{Value, json};
 use std::path::Path;
@@ -39,10 +41,25 @@ pub(super) fn write_scenarios(case: &Case, scenarios: &Scenarios, path: &Path) -
     save(path, &names, (0..scenarios.len()).map(|index| json!(scenarios.row(index))))
 }
 
+/// `rows` are arrays of numbers and nulls. The file's extension gives its format.
 fn save(path: &Path, header: &[&str], rows: impl Iterator<Item = Value>) -> Result<()> {
-    let mut text = header.join(",") + "\n";
-    for row in rows {
-        text += &(row.to_string().trim_matches(['[', ']']).replace("null", "") + "\n");
+    let rows = rows.map(|row| if let Value::Array(row) = row { row } else { Vec::new() });
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet")) {
+        let rows: Vec<Vec<Datum>> = rows.map(|row| row.into_iter().map(Datum::from).collect()).collect();
+        let mut columns = Columns::default();
+        for (index, name) in header.iter().enumerate() {
+            let is_integer = matches!(rows.first().map(|row| &row[index]), Some(Datum::Integer(_)));
+            let kind = if is_integer { ColumnKind::Integer } else { ColumnKind::Number };
+            columns.push(name, kind, rows.iter().map(|row| &row[index]));
+        }
+        return experiment::save(path, &columns.encode(None)?);
     }
-    std::fs::write(path, text).map_err(|error| Error::failure(error.to_string()))
+    let failed = |error: &dyn std::fmt::Display| Error::failure(format!("cannot write {}: {error}", path.display()));
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(header.iter().map(|name| csv_text(name).to_string())).map_err(|error| failed(&error))?;
+    for row in rows {
+        let cells = row.iter().map(|cell| if cell.is_null() { String::new() } else { cell.to_string() });
+        table.write_record(cells).map_err(|error| failed(&error))?;
+    }
+    experiment::save(path, &table.into_inner().map_err(|error| failed(&error))?)
 }

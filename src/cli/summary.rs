@@ -1,5 +1,6 @@
 //! A solution in words.
 
+use crate::input::counted;
 use crate::study::{Case, LineLimit, Method, Outcome, Solution, Status, Validation};
 
 /// Longer lists are cut; `--json` has them whole.
@@ -42,10 +43,12 @@ fn rounds(outcome: &Outcome) -> Vec<String> {
 fn headline(case: &Case, solution: &Solution) -> String {
     let problem = match solution.method {
         Method::Deterministic => "for the forecast alone".to_owned(),
-        method => format!("by {method} on {}", counted(solution.scenarios, "scenario")),
+        method => format!("by {method} on {}", counted(solution.scenarios, "scenario", "scenarios")),
     };
-    let outages =
-        solution.outages.as_ref().map_or(String::new(), |all| format!(", with {}", counted(all.checked, "outage")));
+    let outages = solution
+        .outages
+        .as_ref()
+        .map_or(String::new(), |all| format!(", with {}", counted(all.checked, "outage", "outages")));
     let reason = solution.reason.as_ref().map_or(String::new(), |reason| format!("\nReason: {reason}."));
     format!("{}: {} {problem}{outages}.{reason}", case.name, solution.status.name())
 }
@@ -76,19 +79,19 @@ fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
         0 => "No scenario shapes the dispatch.".to_owned(),
         count => format!(
             "Support: {} ({}), {} of them raising the cost.",
-            counted(count, "scenario"),
+            counted(count, "scenario", "scenarios"),
             listed(support),
             solution.cost_support.as_ref().map_or(0, Vec::len)
         ),
     }));
     lines.extend(solution.compression_complexity.zip(solution.compression_risk).map(|(complexity, risk)| {
-        let fixed_by = counted(complexity, "scenario");
+        let fixed_by = counted(complexity, "scenario", "scenarios");
         format!("The {} is fixed by {fixed_by}; the chance of an error outside it is {}.", solution.method, range(risk))
     }));
     if let Some(discarded) = solution.discarded.as_ref().filter(|_| case.rules.discard_rounds > 0) {
         lines.push(format!(
             "Discarded, and counted in the bound: {} ({}).",
-            counted(discarded.len(), "scenario"),
+            counted(discarded.len(), "scenario", "scenarios"),
             listed(discarded)
         ));
     }
@@ -144,8 +147,9 @@ pub(super) fn outage_notes(solution: &Solution) -> Vec<String> {
         (&outages.splitting, "skipped, as each splits the grid"),
         (&outages.dropped, "dropped, as no dispatch survives them"),
     ];
-    let note =
-        |(rows, why): (&Vec<usize>, &str)| format!("{} {why}: branch {}", counted(rows.len(), "outage"), listed(rows));
+    let note = |(rows, why): (&Vec<usize>, &str)| {
+        format!("{} {why}: branch {}", counted(rows.len(), "outage", "outages"), listed(rows))
+    };
     lists.into_iter().filter(|(rows, _)| !rows.is_empty()).map(note).collect()
 }
 
@@ -157,10 +161,6 @@ fn listed(rows: &[usize]) -> String {
         String::new()
     };
     shown.join(", ") + &rest
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// With three significant digits.

@@ -19,6 +19,8 @@ pub(super) const VIOLATION: f64 = 1e-6;
 const BATCH: usize = 8;
 /// Rows at which the search for the least overloads stops.
 const MOST_SOFT_ROWS: usize = 100;
+/// A guard against cycling; the hardest public grids add a few thousand rows.
+const MOST_ROUNDS: usize = 200_000;
 /// A total error below this share of the typical one counts as none.
 const NEGLIGIBLE: f64 = 1e-10;
 
@@ -107,11 +109,12 @@ impl<'a> Engine<'a> {
         let is_soft = matches!(task.scope, Scope::LeastOverload);
         let mut solver = self.start(&mut task, &totals, is_soft);
         let mut fresh: Vec<Line> = Vec::new();
-        loop {
+        for _ in 0..MOST_ROUNDS {
             if !solver.settle()? {
                 return Ok(Verdict::Infeasible(limits(&solver).collect()));
             }
-            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set) {
+            let has_room = !is_soft || solver.rows().len() < MOST_SOFT_ROWS;
+            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set).filter(|_| has_room) {
                 solver.add(self.row(limit, 0.0, is_soft));
                 continue;
             }
@@ -124,8 +127,7 @@ impl<'a> Engine<'a> {
             let batch = BATCH.max(known.len() / 8);
             let violated = self.overloads(&optimum.flows, task.set, task.screen, is_new, batch);
             fresh = violated.iter().map(|(limit, _)| limit.line).collect();
-            let next = self.most_violated(&solver, &mut fresh, task.set);
-            if let Some(limit) = next.filter(|_| !is_soft || known.len() < MOST_SOFT_ROWS) {
+            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set).filter(|_| has_room) {
                 solver.add(self.row(limit, 0.0, is_soft));
                 continue;
             }
@@ -136,6 +138,7 @@ impl<'a> Engine<'a> {
             optimum.faces = solver.faces();
             return Ok(Verdict::Optimal(optimum));
         }
+        Err(Error::failure("the search for violated limits did not end"))
     }
 
     fn start(&mut self, task: &mut Task, totals: &[[Extreme; 2]], is_soft: bool) -> Solver<'a, Label> {
@@ -210,7 +213,8 @@ impl<'a> Engine<'a> {
             let scale = system.islands[system.island_of(line.branch)].typical_error;
             let flow = [moved + line.fixed_flow(system), response / scale];
             let found = overload(system, set, line, flow, 4.0 * system.tolerance);
-            let found = found.filter(|(limit, _)| !limits(solver).any(|(known, _)| known.is_same(limit)));
+            let found =
+                found.filter(|(limit, overload)| !solver.rows().iter().any(|row| stands_for(row, limit, *overload)));
             worst = [worst, found].into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1));
             found.is_some()
         };
@@ -308,6 +312,12 @@ impl<'a> Engine<'a> {
             Err(Error::failure(format!("the cost falls without end: give unit {} finite limits", unit.index + 1)))
         })
     }
+}
+
+/// Whether a row is that of `limit`, or is soft and gives way by about as much on the same line.
+fn stands_for(row: &Row<Label>, limit: &Limit, overload: f64) -> bool {
+    let Label::Limit(known) = &row.label else { return false };
+    known.is_same(limit) || (known.line.key() == limit.line.key() && overload < 1.001 * row.softness * row.multiplier)
 }
 
 fn is_calm(totals: &[Extreme; 2]) -> bool {

@@ -18,9 +18,9 @@ pub use session::solve;
 pub use solution::{BusPrice, LineLimit, OutageSummary, Seconds, Solution, Status, UnitDispatch};
 
 pub(crate) use case::{Case, CaseFile, InputCache};
-pub(crate) use columns::{COLUMNS, Column, ColumnKind};
+pub(crate) use columns::{COLUMNS, ColumnKind};
 pub(crate) use memory::available_memory;
-pub(crate) use points::{Point, Role};
+pub(crate) use points::Role;
 pub(crate) use trial::{Outcome, Trial, expected_cost, run_trial, run_trial_on};
 pub(crate) use validation::Validation;
 

@@ -5,9 +5,7 @@ use super::session::{Phase, Session};
 use super::tuning::Round;
 use super::validation::Validation;
 use super::{Case, Method, Solution};
-use crate::scenarios::ErrorModel;
-use crate::{Error, Result, Scenarios};
-use std::sync::Arc;
+use crate::{Result, Scenarios};
 use std::time::Duration;
 
 #[derive(Debug, Clone)]
@@ -66,7 +64,7 @@ pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>)
             }
         };
         if !case.regions.is_empty() && (trial.validation_samples > 0 || trial.record_points.is_some()) {
-            let errors = session.error_model()?;
+            let errors = case.error_model()?;
             let fresh = |count| errors.fresh(trial.seed, trial.repetition, scenarios.len(), count);
             if trial.validation_samples > 0 && certified.schedule.is_some() {
                 outcome.validation = session.validate(&certified, fresh(trial.validation_samples)?);
@@ -88,20 +86,10 @@ pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>)
 }
 
 impl Session<'_> {
-    pub(super) fn error_model(&self) -> Result<Arc<ErrorModel>> {
-        self.case.errors.clone().ok_or_else(|| {
-            Error::input(format!(
-                "{}: there is nothing to draw scenarios from; give the case wind regions and an [errors] table, \
-                 or solve it with --scenario-file",
-                self.case.name
-            ))
-        })
-    }
-
     /// Replaces `notes` by those of this draw.
     pub(super) fn draw(&mut self, trial: &Trial, count: usize, notes: &mut Vec<String>) -> Result<Scenarios> {
         let scenarios;
-        (scenarios, *notes) = self.error_model()?.draw(trial.seed, trial.repetition, count)?;
+        (scenarios, *notes) = self.case.error_model()?.draw(trial.seed, trial.repetition, count)?;
         self.lap(Phase::Load);
         Ok(scenarios)
     }

@@ -36,7 +36,7 @@ impl Session<'_> {
                 "the target risk is {target}: give a number above 0 and below 1, such as 0.01"
             )));
         }
-        let hours = self.error_model()?.most_scenarios().unwrap_or(usize::MAX);
+        let hours = self.case.error_model()?.most_scenarios().unwrap_or(usize::MAX);
         let beta = trial.beta / COMPLEXITIES.len() as f64;
         let mut schedule =
             COMPLEXITIES.iter().map_while(|&complexity| risk::scenarios_needed(target, complexity, beta));

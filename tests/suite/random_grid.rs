@@ -152,6 +152,8 @@ impl RandomCase {
         let hessian: Vec<Vec<f64>> = (0..3 * count).map(curvature).collect();
         let slopes = self.units.iter().map(|unit| unit.slope).chain(vec![0.0; count]);
         let slopes: Vec<f64> = slopes.chain(self.units.iter().map(|unit| unit.jump)).collect();
+        // An interior-point solver needs some room, and round numbers often leave none.
+        rows[2..].iter_mut().for_each(|row| row.1 += 1e-7);
         let (matrix, bounds): (Vec<Vec<f64>>, Vec<f64>) = rows.into_iter().unzip();
         let cones = [SupportedConeT::ZeroConeT(2), SupportedConeT::NonnegativeConeT(bounds.len() - 2)];
         let settings = DefaultSettings { verbose: false, tol_gap_rel: 1e-10, tol_feas: 1e-10, ..Default::default() };

@@ -1,6 +1,6 @@
 //! The exact line search: all units follow a change of prices until the dual objective stops rising.
 
-use super::unit::{Event, Pair, Place, Rates, Shape, Wall, inner};
+use super::unit::{Event, Pair, Place, Rates, Shape, inner};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -28,7 +28,9 @@ struct Path {
     rates: Rates,
     /// The step at which the unit's place was last brought up to date.
     since: f64,
+    /// The next event, and the step from `since` to it.
     next: Event,
+    length: f64,
 }
 
 impl Search {
@@ -37,12 +39,13 @@ impl Search {
         let pull_on = |unit: usize| -> Pair { [pulls[0][unit], pulls[1][unit]] };
         let horizon = ray.longest.min(ray.slope / ray.curvature);
         let mut curvature = ExactSum(ray.curvature, 0.0);
-        self.paths.resize(places.len(), Path { rates: Rates::default(), since: 0.0, next: Event::Leave(0) });
+        self.paths
+            .resize(places.len(), Path { rates: Rates::default(), since: 0.0, next: Event::Leave(0), length: 0.0 });
         self.events.clear();
         self.touched.clear();
         let mut first_event = f64::INFINITY;
         for (unit, ((path, place), shape)) in self.paths.iter_mut().zip(&*places).zip(shapes).enumerate() {
-            (path.rates, path.since) = (place.rates(shape, pull_on(unit)), 0.0);
+            (path.rates, path.since, path.length) = (place.rates(shape, pull_on(unit)), 0.0, f64::INFINITY);
             if place.stays_for(&path.rates, horizon) {
                 continue;
             }
@@ -50,7 +53,7 @@ impl Search {
                 curvature.add(-inner(pull_on(unit), path.rates.point));
             }
             if let Some((step, event)) = place.next_event(shape, &path.rates, None) {
-                path.next = event;
+                (path.next, path.length) = (event, step);
                 first_event = first_event.min(step);
                 self.events.push(Reverse((step.abs().to_bits(), unit as u32)));
             }
@@ -75,23 +78,23 @@ impl Search {
             slope -= curvature.value() * (step - now);
             now = step;
             let (path, place, shape, pull) = (&mut self.paths[unit], &mut places[unit], &shapes[unit], pull_on(unit));
-            place.advance(&path.rates, now - path.since);
-            curvature.add(inner(pull, path.rates.point));
-            let before = place.point;
-            let wall: Wall = place.pass(shape, path.next);
-            // Late in a long step a unit crosses its range within a few ulps; count what it really moved.
-            slope += inner(pull, [place.point[0] - before[0], place.point[1] - before[1]]);
-            (path.rates, path.since) = (place.rates(shape, pull), now);
+            // Late in a long step a unit crosses its range within a few ulps of `now`, so it keeps its own length.
+            place.advance(&path.rates, path.length);
+            let bend = inner(pull, path.rates.point);
+            slope += bend * (path.length - (now - path.since));
+            curvature.add(bend);
+            let wall = place.pass(shape, path.next);
+            (path.rates, path.since, path.length) = (place.rates(shape, pull), now, f64::INFINITY);
             curvature.add(-inner(pull, path.rates.point));
             if let Some((further, event)) = place.next_event(shape, &path.rates, Some(wall)) {
-                path.next = event;
+                (path.next, path.length) = (event, further);
                 events.push(Reverse(((now + further).abs().to_bits(), unit as u32)));
             }
             self.touched.push(unit);
         };
         self.events = events.into_vec();
         for (place, path) in places.iter_mut().zip(&self.paths) {
-            place.advance(&path.rates, end - path.since);
+            place.advance(&path.rates, (end - path.since).min(path.length));
         }
         end
     }

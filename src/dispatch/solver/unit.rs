@@ -6,7 +6,7 @@
 pub(super) type Pair = [f64; 2];
 
 /// A unit's polygon and its strictly convex cost.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Shape<'a> {
     pub min: f64,
     pub max: f64,
@@ -53,7 +53,7 @@ pub(super) enum Event {
     Cross(usize),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Place {
     pub point: Pair,
     pub face: Face,
