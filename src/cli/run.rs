@@ -68,8 +68,8 @@ impl Sweep {
         Ok(Sweep { folder, plan, store, layout, previous })
     }
 
-    /// Makes this sweep the folder's present one.
-    pub(super) fn begin(&mut self) -> Result<()> {
+    /// Makes this sweep the folder's present one, and returns a way to do so again.
+    pub(super) fn begin(&mut self) -> Result<impl Fn() -> Result<()> + use<>> {
         let run = &self.plan.run;
         let differs = |earlier: &&Run| earlier.combinations != run.combinations || earlier.manifest != run.manifest;
         if let Some(earlier) = self.previous.as_ref().filter(differs)
@@ -77,9 +77,8 @@ impl Sweep {
         {
             layout.remove(&self.folder);
         }
-        run.write(&self.folder)?;
         self.store.mark_damage();
-        Ok(())
+        self.plan.run.write(&self.folder)
     }
 
     pub(super) fn report(&self) -> Result<ExitCode> {
@@ -107,7 +106,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     if args.dry_run {
         return sweep.list(&pending).map(|()| ExitCode::SUCCESS);
     }
-    sweep.begin()?;
+    let reclaim = sweep.begin()?;
     let run = &sweep.plan.run;
     let part = args.shard.map_or(String::new(), |shard| format!(" in shard {shard}"));
     let (name, planned) = (run.source.name(), run.cell_count());
@@ -120,10 +119,13 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         failed = solved.iter().filter(|(_, record)| record.status() == "failed").count();
         sweep.store.extend(solved, run);
         // Another run may have used the folder meanwhile, and the list must match the results beside it.
-        run.write(&sweep.folder)?;
+        reclaim()?;
     }
     if args.shard.is_none() {
-        return sweep.report();
+        let status = sweep.report();
+        // The process is about to end, and freeing a large sweep cell by cell would only delay that.
+        std::mem::forget(sweep);
+        return status;
     }
     // Only the shard that finishes last reports, so that no partial report can replace a whole one.
     sweep.store = Store::load(&sweep.folder, run)?;

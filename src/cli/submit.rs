@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let pending = Pending::find(&sweep.plan, &sweep.store, shard_count, false);
     if pending.is_empty() {
         output::progress("Every cell is finished, so there is nothing to submit.");
-        return if args.print { Ok(ExitCode::SUCCESS) } else { sweep.begin().and_then(|()| sweep.report()) };
+        return if args.print { Ok(ExitCode::SUCCESS) } else { sweep.begin().and_then(|_| sweep.report()) };
     }
     let shards: Vec<_> = pending.iter().map(|cell| cell.share).collect::<BTreeSet<_>>().into_iter().collect();
     let tasks = shards.len();
@@ -71,7 +71,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     output::notes(
         earlier.map(|jobs| format!("earlier jobs for this folder ({jobs}) may solve some of the same cells")),
     );
-    sweep.begin()?;
+    sweep.begin().map(drop)?;
     let (array, gather) = submission.submit()?;
     output::print(format_args!(
         "Submitted job {array} (tasks: {tasks}, cells: {}) and job {gather}, which reports after it.\n\

@@ -17,8 +17,8 @@ use crate::{Error, Result};
 pub(crate) struct Key(u128);
 
 impl Key {
-    pub(super) fn of(description: &serde_json::Value) -> Self {
-        let digest = Sha256::digest(description.to_string());
+    pub(super) fn of(description: &impl Serialize) -> Self {
+        let digest = Sha256::digest(serde_json::to_vec(description).expect("plain data"));
         Self(digest[..12].iter().fold(0, |key, &byte| key << 8 | u128::from(byte)))
     }
 }
@@ -89,7 +89,9 @@ static REASON: LazyLock<usize> = LazyLock::new(|| column_index("reason").expect(
 
 impl Record {
     pub(super) fn of(case: &Case, outcome: Outcome) -> Self {
-        let values = outcome.columns().into_iter().map(|(_, value)| value.into()).collect();
+        // `collect` would keep the far larger allocation of the columns.
+        let mut values = Vec::with_capacity(COLUMNS.len());
+        values.extend(outcome.columns().into_iter().map(|(_, value)| Datum::from(value)));
         let points = (!outcome.points.is_empty()).then(|| {
             let regions = case.regions.iter().map(|region| region.name.clone()).collect();
             let points = outcome.points.into_iter().map(|point| (point.role.name().to_owned(), point.errors));

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::thread;
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::cell::Key;
@@ -42,9 +42,9 @@ impl Plan {
             }));
         }
         // Every case file is checked before the first grid is read or downloaded.
-        let files = in_order(variants.par_iter().map(|choice| choice.open_case()))?;
+        let files = side_by_side(&variants, |choice| choice.open_case())?;
         let cache = InputCache::default();
-        let loaded = files.iter().map(|file| load(file, &cache)).collect::<Result<Vec<_>>>()?;
+        let loaded = side_by_side(&files, |file| load(file, &cache))?;
         let (cases, stored_cases): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
         for note in cases.iter().flat_map(|case| &case.notes) {
             if !notes.contains(note) {
@@ -52,8 +52,7 @@ impl Plan {
             }
         }
 
-        let case_keys: Vec<Key> =
-            stored_cases.iter().map(|case| Key::of(&json!([case.parameters, case.inputs]))).collect();
+        let case_keys: Vec<Key> = side_by_side(&stored_cases, |case| Ok(Key::of(&(&case.parameters, &case.inputs))))?;
         let (mut stored, mut costs) = (Vec::new(), Vec::new());
         for ((choice, trial), &case) in choices.iter().zip(&trials).zip(&variant_of) {
             choice.check_supply(&cases[case], trial)?;
@@ -92,9 +91,20 @@ pub(crate) fn replay(run: &Run, manifest: &Manifest, cell: Cell) -> Result<(Case
     }
 }
 
-/// The first error in order, whichever thread met it first.
-fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
+/// Maps on all cores, and returns the first error in order. These are plain threads: one of rayon's that waits for
+/// Polars while it fills the input cache could take up another item, and then wait for itself.
+fn side_by_side<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U> + Sync) -> Result<Vec<U>> {
+    let share = items.len().div_ceil(thread::available_parallelism().map_or(1, usize::from)).max(64);
+    let map_all = |part: &[T]| part.iter().map(&map).collect::<Result<Vec<_>>>();
+    let (first, rest) = items.split_at(share.min(items.len()));
+    thread::scope(|scope| {
+        let others: Vec<_> = rest.chunks(share).map(|part| scope.spawn(move || map_all(part))).collect();
+        let mut mapped = map_all(first)?;
+        for other in others {
+            mapped.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok(mapped)
+    })
 }
 
 fn load(file: &CaseFile, cache: &InputCache) -> Result<(Case, StoredCase)> {

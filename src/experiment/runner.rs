@@ -142,7 +142,7 @@ mod tests {
     #[test]
     fn a_panic_or_an_error_ends_its_own_cell_only() {
         let folder = tempfile::tempdir().unwrap();
-        let key = Key::of(&0.into());
+        let key = Key::of(&0);
         let pending = |repetition| Pending { cell: Cell { key, repetition }, combination: 0, cost: 1.0, share: 0 };
         let solve = |pending: &Pending| match pending.cell.repetition {
             0 => panic!("cell {} broke", 0),

@@ -99,11 +99,17 @@ impl Run {
         })
     }
 
-    pub(crate) fn write(&self, folder: &Path) -> Result<()> {
+    /// Writes the file, and returns a way to put it back after another run has used the folder.
+    pub(crate) fn write(&mut self, folder: &Path) -> Result<impl Fn() -> Result<()> + use<>> {
         create_folder(folder)?;
-        let stored = Run { source: self.source.seen_from(folder), ..self.clone() };
-        let json = serde_json::to_vec_pretty(&stored).map_err(|error| Error::failure(error.to_string()))?;
-        save(&folder.join(FILE), &json)
+        let relative = self.source.seen_from(folder);
+        let source = std::mem::replace(&mut self.source, relative);
+        let is_readable = self.combinations.len() <= 1000;
+        let json = if is_readable { serde_json::to_vec_pretty(self) } else { serde_json::to_vec(self) };
+        self.source = source;
+        let (path, json) = (folder.join(FILE), json.map_err(|error| Error::failure(error.to_string()))?);
+        let write = move || if fs::read(&path).is_ok_and(|found| found == json) { Ok(()) } else { save(&path, &json) };
+        write().map(|()| write)
     }
 
     /// The manifest as it was when it ran.

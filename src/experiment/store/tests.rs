@@ -6,7 +6,7 @@ use crate::experiment::cell::Key;
 use crate::experiment::{Cell, Record};
 
 fn cell(repetition: u64) -> Cell {
-    Cell { key: Key::of(&"any".into()), repetition }
+    Cell { key: Key::of(&"any"), repetition }
 }
 
 fn load(folder: &Path) -> Store {
