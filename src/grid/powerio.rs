@@ -21,7 +21,22 @@ const POWERMODELS_NUMBERS: [(&str, &[&str]); 4] = [
 ];
 const POWERMODELS_OPTIONAL: [&str; 7] = ["pmin", "pmax", "ramp_10", "rate_a", "rate_b", "tap", "shift"];
 
+/// PSS/E sections that only name or group things.
+const LABEL_SECTIONS: [&str; 5] = ["ZONE", "OWNER", "INTER-AREA", "MULTI-SECTION", "SUBSTATION"];
+
 pub(super) fn read_raw(text: &str, name: &str) -> Result<Grid, String> {
+    // `powerio-tx` takes a file that states no revision for a recent one, though old ones have other columns.
+    let header = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with('@')).unwrap_or("");
+    let mut fields = header.split('/').next().unwrap_or("").split([',', ' ', '\t']).filter(|field| !field.is_empty());
+    if !fields
+        .nth(2)
+        .and_then(|revision| revision.parse::<f64>().ok())
+        .is_some_and(|revision| (32.0..36.0).contains(&revision))
+    {
+        return Err("its first line states no PSS/E revision from 32 to 35; export it in one of those, or convert it \
+                    with MATPOWER's `psse2mpc`"
+            .into());
+    }
     let last = text.trim_end().lines().last().unwrap_or("");
     if !matches!(last.trim().split([' ', '/', ',']).next(), Some("Q" | "q" | "0")) {
         return Err(format!(
@@ -58,6 +73,13 @@ pub(super) fn read_powermodels(mut document: Value, name: &str) -> Result<Grid, 
             }
         }
     }
+    // `powerio-tx` looks at a switch's `status` only when it has no `state`.
+    for switch in document.get_mut("switch").and_then(Value::as_object_mut).into_iter().flat_map(|all| all.values_mut())
+    {
+        if switch["status"].as_f64() == Some(0.0) {
+            switch["state"] = 0.into();
+        }
+    }
     let mut grid = read(&document.to_string(), "powermodels-json", name)?;
     grid.notes.extend(notes);
     Ok(grid)
@@ -69,7 +91,7 @@ fn read(text: &str, format: &str, name: &str) -> Result<Grid, String> {
             Source::from_memory("grid", text.as_bytes().to_vec())?.with_format(powerio_tx::parse_format_id(format)?),
         )
     };
-    let module = parse().map_err(|error| format!("{error}; correct the file, or export it again"))?;
+    let module = parse().map_err(|error| explained(&error, text))?;
     let network = module.value();
     let mut grid = Grid { name: name.to_owned(), base_mva: network.base_mva(), ..Grid::default() };
     fill(&mut grid, network, format.starts_with("psse"))?;
@@ -84,18 +106,31 @@ fn read(text: &str, format: &str, name: &str) -> Result<Grid, String> {
     let mut told = Vec::new();
     for diagnostic in module.diagnostics() {
         let (code, message) = (diagnostic.code(), diagnostic.message());
-        if told.contains(&code) {
-            continue;
+        if code.ends_with("SECTION_UNSUPPORTED") {
+            let message = message.split(": preserved").next().unwrap_or(message).to_owned();
+            if !LABEL_SECTIONS.iter().any(|section| message.contains(section)) {
+                grid.notes.push(format!("{name}: {message}"));
+            }
+            grid.left_out.push(message);
+        } else if !told.contains(&code) {
+            told.push(code);
+            let alike = module.diagnostics().iter().filter(|other| other.code() == code).count() - 1;
+            let message = if alike == 0 { message.to_owned() } else { format!("{message} (and {alike} alike)") };
+            if ["UNSUPPORTED", "SUBSTITUTED", "DEFAULTED", "RECORD_DROPPED"].iter().any(|kind| code.ends_with(kind)) {
+                grid.notes.push(format!("{name}: {message}"));
+            }
+            grid.left_out.push(message);
         }
-        told.push(code);
-        let alike = module.diagnostics().iter().filter(|other| other.code() == code).count() - 1;
-        let message = if alike == 0 { message.to_owned() } else { format!("{message} (and {alike} alike)") };
-        if ["UNSUPPORTED", "SUBSTITUTED", "DEFAULTED", "RECORD_DROPPED"].iter().any(|kind| code.ends_with(kind)) {
-            grid.notes.push(format!("{name}: {message}"));
-        }
-        grid.left_out.push(message);
     }
     Ok(grid)
+}
+
+fn explained(error: &powerio_core::Error, text: &str) -> String {
+    let first = error.diagnostics().first();
+    let before = first.and_then(|first| first.spans().first()).and_then(|span| text.get(..span.byte_start() as usize));
+    let place = before.map_or(String::new(), |before| format!("line {}: ", before.matches('\n').count() + 1));
+    let message = first.map_or_else(|| error.to_string(), |first| first.message().to_owned());
+    format!("{place}{message}; correct the file, or export it again")
 }
 
 fn fill(grid: &mut Grid, network: &BalancedNetwork, is_psse: bool) -> Result<(), String> {

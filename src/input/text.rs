@@ -51,8 +51,7 @@ pub(crate) fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
     } else if let Some(encoding) = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked_utf16(&bytes)) {
         encoding.decode_with_bom_removal(&bytes).0.into_owned()
     } else {
-        String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned())
+        String::from_utf8(bytes).unwrap_or_else(|error| from_code_page(error.as_bytes()))
     };
     // DOS marks the end with Ctrl-Z, and some writers pad with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
@@ -66,6 +65,16 @@ pub(crate) fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
     Ok(text)
+}
+
+/// A few stray bytes, as pasting leaves them, do not make a UTF-8 file Windows-1252 throughout.
+fn from_code_page(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    if sound < bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 fn from_utf32(bytes: &[u8]) -> Option<String> {
@@ -106,6 +115,11 @@ mod tests {
         ] {
             assert_eq!(decode(bytes, "a.csv").unwrap(), "Besançon,1\n");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_leaves_the_rest_of_a_utf8_file_as_it_is() {
+        assert_eq!(decode(b"Co\xc3\xbbt caf\xe9".to_vec(), "a.csv").unwrap(), "Coût café");
     }
 
     #[test]

@@ -7,7 +7,7 @@ use super::syntax::{Expression, Path, Row, Step};
 use super::{Fault, Fields, Matrix, Value, functions};
 
 /// Numbers that code may make in all. It bounds the time and the memory that a file can take.
-const MOST_WORK: usize = 60_000_000;
+const MOST_WORK: usize = 50_000_000;
 /// What one step costs, in numbers.
 const STEP_WORK: usize = 5;
 

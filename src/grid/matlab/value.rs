@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::Fault;
 
-/// Ten times the largest table of the largest public grid.
-const MOST_ELEMENTS: usize = 30_000_000;
+/// For matrices that code makes: four times the largest table of the largest public grid.
+const MOST_ELEMENTS: usize = 10_000_000;
 
 pub(in crate::grid) type Fields = BTreeMap<String, Value>;
 

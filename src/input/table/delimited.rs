@@ -122,7 +122,11 @@ fn with_best_code_page(bytes: Vec<u8>, knows: Knows) -> Vec<u8> {
     if is_utf8 || head.contains(&0) || Encoding::for_bom(head).is_some() {
         return bytes;
     }
-    let known = |page: &&&'static Encoding| layout(&page.decode_without_bom_handling(head).0, knows).likeness.known;
-    let best = CODE_PAGES.iter().rev().max_by_key(known).unwrap_or(&WINDOWS_1252);
-    best.decode_without_bom_handling(&bytes).0.into_owned().into_bytes()
+    let known = |text: &str| layout(text, knows).likeness.known;
+    let usual = input::decode(head.to_vec(), "").map_or(0, |text| known(&text));
+    let pages = CODE_PAGES.iter().rev().map(|page| (known(&page.decode_without_bom_handling(head).0), page));
+    match pages.max_by_key(|(known, _)| *known) {
+        Some((known, page)) if known > usual => page.decode_without_bom_handling(&bytes).0.into_owned().into_bytes(),
+        _ => bytes,
+    }
 }

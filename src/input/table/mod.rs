@@ -58,7 +58,18 @@ impl Texts {
         self.ends.push(self.joined.len() as u32);
     }
 
+    /// Leaves empty the cells between the last one and this row. Empty cells at the end take no room.
+    fn set(&mut self, row: usize, text: &str) {
+        if !text.is_empty() {
+            self.ends.resize(row, self.joined.len() as u32);
+            self.push(text);
+        }
+    }
+
     fn get(&self, row: usize) -> &str {
+        if row >= self.ends.len() {
+            return "";
+        }
         &self.joined[row.checked_sub(1).map_or(0, |above| self.ends[above] as usize)..self.ends[row] as usize]
     }
 }

@@ -25,6 +25,14 @@ pub(super) fn trim(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '"' | '\u{feff}' | '\u{200b}'))
 }
 
+/// Whether this is a row of units below the header, such as `UTC, MW, MW, °C`.
+fn is_units<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    const UNITS: [&str; 10] = ["mw", "%", "pu", "p.u.", "share", "utc", "°c", "°f", "m/s", "$/mwh"];
+    let is_unit = |cell: &str| UNITS.contains(&cell.trim_matches(['(', ')', '[', ']']).to_lowercase().as_str());
+    let mut stated = cells.filter(|cell| !matches!(*cell, "" | "-")).peekable();
+    stated.peek().is_some() && stated.all(is_unit)
+}
+
 pub(super) fn check_size(name: &str, rows: usize, columns: usize) -> Result<()> {
     let limit = match (columns > COLUMNS, rows.saturating_mul(columns) > VALUES) {
         (true, _) => format!("{COLUMNS} columns"),
@@ -61,8 +69,15 @@ impl Rows {
         let Some(first) = cells.clone().find(|cell| !cell.is_empty()) else { return Ok(()) };
         let is_header = || cells.clone().take(self.headers.len()).eq(self.headers.iter().map(String::as_str));
         let refuse = |why: String| Err(Error::input(format!("{}, line {line}: {why}", self.name)));
-        if !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '-') {
+        if !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '-') || first == "-" {
             if first.starts_with("# ") || first == "#" || is_header() {
+                return Ok(());
+            }
+            if self.lines.is_empty() && is_units(cells.clone()) {
+                for (header, unit) in self.headers.iter_mut().zip(cells).filter(|(_, unit)| !matches!(*unit, "" | "-"))
+                {
+                    *header += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']']));
+                }
                 return Ok(());
             }
             if !self.lines.is_empty()
@@ -71,11 +86,10 @@ impl Rows {
                 return refuse(format!("the row {} looks like a summary of the others; remove it", quoted(first)));
             }
         }
-        for column in &mut self.columns {
-            let cell = cells.next().unwrap_or("");
+        for (column, cell) in self.columns.iter_mut().zip(&mut cells) {
             self.bytes += cell.len() as u64;
             check_text(&self.name, self.bytes)?;
-            column.push(cell);
+            column.set(self.lines.len(), cell);
         }
         if cells.any(|cell| !cell.is_empty()) {
             let (row, width) = (self.lines.len() + 1, self.headers.len());

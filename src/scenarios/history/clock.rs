@@ -109,14 +109,20 @@ impl Clock {
         };
         let days: Vec<Written> = (0..sheet.rows()).map(parse).collect::<Result<_>>()?;
         let order = days.iter().find_map(Written::proves).unwrap_or(DateOrder::MonthFirst);
+        let mut seen = HashSet::new();
         let time = |(row, day): (usize, &Written)| {
             let ending = sheet.text(row, hour).split([':', '.']).next().and_then(|hour| hour.parse::<i64>().ok());
             let ending = ending
                 .filter(|hour| (1..=24).contains(hour))
                 .ok_or_else(|| refusal(sheet, row, hour, "is not an hour from 1 to 24; correct it"))?;
-            let is_repeat = flag.is_some_and(|flag| sheet.text(row, flag).starts_with(['Y', 'y', 'T', 't']));
             let start = day.later_by(3600 * (ending - 1)).instants(order, &central);
-            Ok(start.map_err(|why| refusal(sheet, row, hour, why))?[usize::from(is_repeat)])
+            let [earlier, later] = start.map_err(|why| refusal(sheet, row, hour, why))?;
+            // Without the flag, the second of two hours with one name is the repeated one.
+            let is_repeat = match flag.map(|flag| sheet.text(row, flag)).filter(|flag| !flag.is_empty()) {
+                Some(flag) => flag.starts_with(['Y', 'y', 'T', 't']),
+                None => !seen.insert(earlier),
+            };
+            Ok(if is_repeat { later } else { earlier })
         };
         days.iter().enumerate().map(time).collect::<Result<_>>().map(Some)
     }

@@ -171,7 +171,9 @@ fn doubled(usable: &[(i64, &Hour)]) -> Option<String> {
     let is_doubled =
         |(_, hour): &&(i64, &Hour)| twice(hour.actuals(), hour.forecasts()) || twice(hour.forecasts(), hour.actuals());
     let times: BTreeSet<i64> = usable.iter().filter(is_doubled).map(|(time, _)| *time).collect();
-    let times: Vec<String> = times.into_iter().map(time::show).collect();
+    // Several such hours in a row are a forecast that really missed.
+    let is_alone = |time: &&i64| times.range(*time - 3600..=*time + 3600).count() == 1;
+    let times: Vec<String> = times.iter().filter(is_alone).map(|&time| time::show(time)).collect();
     (!times.is_empty()).then(|| {
         format!("the actuals or the forecasts of all regions seem counted twice at {}; such hours are kept unless `exclude` lists them", listed(&times))
     })

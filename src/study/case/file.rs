@@ -86,10 +86,6 @@ impl CaseFile {
         })
     }
 
-    pub(crate) fn name(&self) -> &str {
-        &self.name
-    }
-
     pub(crate) fn load(&self, cache: &InputCache) -> Result<Case> {
         match self.load_leniently(cache)? {
             (case, None) => Ok(case),
@@ -110,6 +106,12 @@ impl CaseFile {
             .filter_map(|farm| farm.unit)
             .for_each(|unit| dispatched[unit] = false);
         let (units, fault) = super::costs::assign(self.costs.as_ref(), &grid, &dispatched)?;
+        if matches!(self.costs, Some(Costs::Price(_))) && units.iter().all(|(unit, _)| grid.units[*unit].cost.is_some())
+        {
+            notes.push(
+                "a single number for `costs` prices only units without a cost, and there is none; give a list".into(),
+            );
+        }
         self.check_outages(&grid)?;
         let errors = self.error_model(&regions, cache)?;
         notes.extend(errors.iter().flat_map(|errors| errors.notes()).cloned());

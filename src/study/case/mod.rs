@@ -13,7 +13,6 @@ use std::sync::Arc;
 
 pub(crate) use cache::InputCache;
 pub(crate) use file::{CaseFile, KEYS};
-pub(crate) use identity::CaseIdentity;
 pub(crate) use inventory::Inventory;
 
 use crate::dispatch::Rules;
