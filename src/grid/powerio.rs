@@ -187,11 +187,29 @@ fn fill(grid: &mut Grid, network: &BalancedNetwork, is_psse: bool) -> Result<(),
             emergency_mw: branch.rate_b,
         });
     }
-    let closed = || network.switches().iter().enumerate().filter(|(_, switch)| switch.closed);
-    let ends =
-        closed().map(|(index, switch)| Ok((find(switch.from, "switch", index)?, find(switch.to, "switch", index)?)));
-    grid.close_switches(&ends.collect::<Result<Vec<_>, String>>()?);
-    let rated = closed().filter(|(_, switch)| switch.thermal_rating.is_some_and(|rating| rating > 0.0)).count();
+    let (mut joined, mut rated) = (Vec::new(), 0);
+    for (index, switch) in network.switches().iter().enumerate().filter(|(_, switch)| switch.closed) {
+        let (from, to) = (find(switch.from, "switch", index)?, find(switch.to, "switch", index)?);
+        let extra = |key: &str| switch.extras.get(key).and_then(Value::as_f64).unwrap_or(0.0);
+        let (reactance, rating_mw, emergency_mw) =
+            (extra("psse_xpu"), switch.thermal_rating.unwrap_or(0.0), extra("psse_rate2"));
+        // A PSS/E switching device states its reactance, and is then a branch like any other.
+        if reactance == 0.0 {
+            joined.push((from, to));
+            rated += usize::from(rating_mw > 0.0);
+        } else {
+            grid.branches.push(Branch {
+                from,
+                to,
+                in_service: true,
+                reactance,
+                rating_mw,
+                emergency_mw,
+                shift_radians: 0.0,
+            });
+        }
+    }
+    grid.close_switches(&joined);
     if rated > 0 {
         grid.note_left_out(format!("the ratings of {}", counted(rated, "switch", "switches")));
     }

@@ -35,6 +35,12 @@ fn a_psse_grid_takes_its_costs_from_a_twin_a_table_or_a_list() {
 }
 
 #[test]
+fn a_switching_device_in_a_rawx_file_is_a_branch() {
+    let costs = ["--set", "costs=[[0.01, 10, 0], [0.02, 30, 0]]"];
+    assert_close(cost(solve("a.rawx", &fixture("plain.rawx"), &costs)), 2894.0, 1e-8);
+}
+
+#[test]
 fn a_pandapower_grid_costs_what_its_matpower_twin_does() {
     assert_close(cost(solve("a.json", &fixture("phase_shifter.pandapower.json"), &[])), 2401.4349, 1e-7);
 }
