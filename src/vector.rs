@@ -10,17 +10,11 @@ pub(crate) fn widened<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
-/// The products of `weights` with each of `others`.
-#[inline(always)]
-pub(crate) fn dots<const K: usize>(weights: &[f64], others: [&[f64]; K]) -> [f64; K] {
+/// The products of `weights` with two others.
+pub(crate) fn dots(weights: &[f64], [a, b]: [&[f64]; 2]) -> [f64; 2] {
     widened(
         #[inline(always)]
-        || {
-            others.map(
-                #[inline(always)]
-                |other| dot_inline(weights, other),
-            )
-        },
+        || [dot_inline(weights, a), dot_inline(weights, b)],
     )
 }
 

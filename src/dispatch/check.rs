@@ -52,7 +52,7 @@ impl Checker {
         let (mut kinds, mut values) = (vec![0; draws.len()], vec![0.0; draws.len()]);
         let mut totals = vec![[0.0; 2]; system.islands.len()];
         for ((island, [by_units, by_ramps]), totals) in system.islands.iter().zip(&self.allowed).zip(&mut totals) {
-            if island.forecasts.iter().any(|&forecast| forecast != 0.0) {
+            if island.has_wind() {
                 combine(draws.columns(), &island.forecasts, 0, &mut values);
                 *totals = extent(&values);
                 mark(&mut kinds, &values, *by_units, UNIT);

@@ -3,7 +3,8 @@
 use super::line::LineKey;
 use super::optimum::{Limit, Optimum};
 use super::outages::Contingencies;
-use super::screen::{Screen, Suspect};
+use super::scan::overload;
+use super::screen::Screen;
 use super::sets::{Aim, ErrorSet, Extreme};
 use super::solver::{Faces, Limits, Row, Solver};
 use super::{Line, System};
@@ -17,8 +18,10 @@ use std::time::Instant;
 pub(super) const VIOLATION: f64 = 1e-6;
 /// Violated lines taken from one look at the grid.
 const BATCH: usize = 8;
-/// Rows at which the search for the least overloads stops.
-const MOST_SOFT_ROWS: usize = 100;
+/// With this many rows, the search for the least overloads stops looking for further lines.
+pub(super) const MOST_SOFT_ROWS: usize = 100;
+/// MW per unit of multiplier; so stiff that the tie-break overloads nothing.
+pub(super) const SOFTNESS: f64 = 0.01;
 /// A guard against cycling; the hardest public grids add a few thousand rows.
 const MOST_ROUNDS: usize = 200_000;
 /// A total error below this share of the typical one counts as none.
@@ -49,8 +52,9 @@ pub(super) struct Task<'t> {
 pub(super) enum Scope<'t> {
     Whole,
     Only(&'t HashSet<LineKey>),
-    /// Ignore costs and find the least sum of squared overloads. A limit's multiplier is then its overload in MW.
-    LeastOverload,
+    /// Ignore costs and find the least sum of squared overloads, on these lines at least. A limit's overload is then
+    /// its multiplier times `SOFTNESS`.
+    LeastOverload(&'t [Line]),
 }
 
 pub(super) enum Verdict {
@@ -106,15 +110,14 @@ impl<'a> Engine<'a> {
         if super::shortage::of_units(system, &totals).is_some() {
             return Ok(Verdict::Infeasible(Vec::new()));
         }
-        let is_soft = matches!(task.scope, Scope::LeastOverload);
+        let is_soft = matches!(task.scope, Scope::LeastOverload(_));
         let mut solver = self.start(&mut task, &totals, is_soft);
         let mut fresh: Vec<Line> = Vec::new();
         for _ in 0..MOST_ROUNDS {
             if !solver.settle()? {
                 return Ok(Verdict::Infeasible(limits(&solver).collect()));
             }
-            let has_room = !is_soft || solver.rows().len() < MOST_SOFT_ROWS;
-            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set).filter(|_| has_room) {
+            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set) {
                 solver.add(self.row(limit, 0.0, is_soft));
                 continue;
             }
@@ -124,10 +127,13 @@ impl<'a> Engine<'a> {
                 Scope::Only(lines) if !lines.contains(&line.key()) => false,
                 _ => !known.contains(&line.key()),
             };
-            let batch = BATCH.max(known.len() / 8);
+            let batch = if is_soft && solver.rows().len() >= MOST_SOFT_ROWS { 0 } else { BATCH.max(known.len() / 8) };
             let violated = self.overloads(&optimum.flows, task.set, task.screen, is_new, batch);
             fresh = violated.iter().map(|(limit, _)| limit.line).collect();
-            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set).filter(|_| has_room) {
+            if let Scope::LeastOverload(lines) = task.scope {
+                fresh.extend(lines);
+            }
+            if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set) {
                 solver.add(self.row(limit, 0.0, is_soft));
                 continue;
             }
@@ -192,7 +198,7 @@ impl<'a> Engine<'a> {
             mix: [side, -side * point.total / scale],
             bound: line.rating(system) - side * (line.fixed_flow(system) + point.push),
             is_equality: false,
-            softness: f64::from(is_soft),
+            softness: if is_soft { SOFTNESS } else { 0.0 },
             multiplier,
             label: Label::Limit(limit),
         }
@@ -258,42 +264,6 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// Up to `most` violated limits among the wanted lines, one for each branch, the likely worst first.
-    /// Outages are looked at once the whole grid holds.
-    pub(super) fn overloads(
-        &mut self,
-        flows: &[[f64; 2]],
-        set: &mut dyn ErrorSet,
-        screen: &Screen,
-        is_wanted: impl Fn(&Line) -> bool,
-        most: usize,
-    ) -> Vec<(Limit, f64)> {
-        let (system, tolerance) = (self.system, 4.0 * self.system.tolerance);
-        let confirm = |mut suspects: Vec<Suspect>, set: &mut dyn ErrorSet| {
-            suspects.sort_unstable_by(|a, b| b.excess.total_cmp(&a.excess));
-            let mut found: Vec<(Limit, f64)> = Vec::new();
-            for Suspect { line, .. } in suspects {
-                let flow = line.flow(flows);
-                if found.len() == most {
-                    break;
-                } else if is_wanted(&line)
-                    && !found.iter().any(|(limit, _)| limit.line.branch == line.branch)
-                    && screen.reach(system, &line, flow) > line.rating(system) + tolerance
-                {
-                    found.extend(overload(system, set, &line, flow, tolerance));
-                }
-            }
-            found
-        };
-        let found = confirm(screen.suspects(system, flows, tolerance), set);
-        if !found.is_empty() {
-            return found;
-        }
-        let exact = |branch| flow_range(system, set, &Line::intact(branch), flows[branch]);
-        let suspects = screen.outage_suspects(system, &mut self.contingencies, flows, tolerance, exact);
-        confirm(suspects, set)
-    }
-
     /// The rows say that the dispatch holds; a power flow on the network must agree.
     fn check_against_network(&self, optimum: &Optimum, unresolved: &[(Limit, f64)]) -> Result<()> {
         let system = self.system;
@@ -329,30 +299,4 @@ fn limits<'s>(solver: &'s Solver<Label>) -> impl Iterator<Item = (Limit, f64)> +
         Label::Limit(limit) => Some((limit, row.multiplier)),
         Label::Island(..) => None,
     })
-}
-
-/// A line's worst limit and its overload in MW, if that passes `tolerance`.
-fn overload(
-    system: &System,
-    set: &mut dyn ErrorSet,
-    line: &Line,
-    flow: [f64; 2],
-    tolerance: f64,
-) -> Option<(Limit, f64)> {
-    let ([nominal, response], rating) = (flow, line.rating(system));
-    let on_side = |side: f64| {
-        let point = set.worst(system, line, Aim { side, response }, rating + tolerance - side * nominal)?;
-        let limit = Limit { line: *line, side, point };
-        Some((limit, limit.overload(system, flow)))
-    };
-    [1.0, -1.0].into_iter().filter_map(on_side).max_by(|a, b| a.1.total_cmp(&b.1))
-}
-
-/// The least and greatest flow on a line; None over an empty set.
-fn flow_range(system: &System, set: &mut dyn ErrorSet, line: &Line, [nominal, response]: [f64; 2]) -> Option<[f64; 2]> {
-    let [least, most] = [-1.0, 1.0].map(|side| {
-        let aim = Aim { side, response };
-        set.worst(system, line, aim, f64::NEG_INFINITY).map(|point| nominal + side * aim.reach(&point))
-    });
-    Some([least?, most?])
 }

@@ -10,6 +10,13 @@ use std::collections::BTreeSet;
 /// A dispatch, or why there is none.
 pub(crate) type Found = std::result::Result<Optimum, Shortage>;
 
+#[derive(Default)]
+pub(crate) struct Dropped {
+    pub outages: BTreeSet<usize>,
+    /// Scenarios that prove it. They have shaped the dispatch, so its certificate must count them.
+    pub witnesses: BTreeSet<usize>,
+}
+
 impl Engine<'_> {
     /// The cheapest dispatch that holds on all of `set`. `start` is the optimum of a like problem.
     pub fn optimise(&mut self, set: &mut dyn ErrorSet, start: Option<&Optimum>) -> Result<Found> {
@@ -37,29 +44,40 @@ impl Engine<'_> {
         &self.contingencies.splitting
     }
 
-    /// Stops enforcing each outage that no dispatch survives even alone and without errors, and returns those.
-    /// No scenario has a say, or the certificate would have to count it.
-    pub fn drop_unsurvivable(&mut self) -> Result<Vec<usize>> {
-        let listed = self.outages();
-        let set = &mut BoxSet::no_error(self.system);
-        let screen = self.screen(set);
-        self.contingencies.enforce_only(|_| false);
-        let mut dropped = BTreeSet::new();
-        if let Some(intact) = self.on_forecast(None)? {
-            self.contingencies.enforce_only(|_| true);
-            // Without errors the bounds are exact, so every suspect is an overload.
-            let tolerance = 4.0 * self.system.tolerance;
-            let overloads =
-                screen.outage_suspects(self.system, &mut self.contingencies, &intact.flows, tolerance, |_| None);
-            let harmful: BTreeSet<usize> = overloads.iter().filter_map(|suspect| suspect.line.key().1).collect();
-            for outage in harmful {
-                self.contingencies.enforce_only(|branch| branch == outage);
-                let task = Task { set, screen: &screen, start: Some(&intact), scope: Scope::Whole };
-                dropped.extend(self.solve(task)?.optimum().is_none().then_some(outage));
+    /// Stops enforcing each outage that no dispatch survives even alone, at the forecast or on `set`.
+    pub fn drop_unsurvivable(&mut self, set: &mut dyn ErrorSet) -> Result<Dropped> {
+        let mut dropped = Dropped::default();
+        // The forecast first: what it settles needs no witness.
+        self.find_unsurvivable(&mut BoxSet::no_error(self.system), &mut dropped)?;
+        self.find_unsurvivable(set, &mut dropped)?;
+        self.contingencies.enforce_only(|branch| !dropped.outages.contains(&branch));
+        Ok(dropped)
+    }
+
+    /// Tries alone each outage in a proof of infeasibility, until one dispatch survives all the others.
+    fn find_unsurvivable(&mut self, set: &mut dyn ErrorSet, dropped: &mut Dropped) -> Result<()> {
+        let (screen, totals) = (self.screen(set), self.totals(set));
+        let mut solve = |engine: &mut Self, start: Option<&Optimum>, is_enforced: &dyn Fn(usize) -> bool| {
+            engine.contingencies.enforce_only(is_enforced);
+            engine.solve(Task { set, screen: &screen, start, scope: Scope::Whole })
+        };
+        let Some(intact) = solve(self, None, &|_| false)?.optimum() else { return Ok(()) };
+        let mut tried = dropped.outages.clone();
+        while let Verdict::Infeasible(proof) = solve(self, Some(&intact), &|branch| !tried.contains(&branch))? {
+            let suspects: BTreeSet<usize> = proof.iter().filter_map(|(limit, _)| limit.line.key().1).collect();
+            if suspects.is_empty() {
+                break;
+            }
+            for outage in suspects {
+                tried.insert(outage);
+                if let Verdict::Infeasible(proof) = solve(self, Some(&intact), &|branch| branch == outage)? {
+                    let points = proof.iter().map(|(limit, _)| &limit.point).chain(totals.iter().flatten());
+                    dropped.witnesses.extend(points.filter_map(|point| point.scenario));
+                    dropped.outages.insert(outage);
+                }
             }
         }
-        self.contingencies.enforce_only(|branch| listed.binary_search(&branch).is_ok() && !dropped.contains(&branch));
-        Ok(dropped.into_iter().collect())
+        Ok(())
     }
 }
 

@@ -11,7 +11,7 @@ pub(crate) struct Rules {
     pub outages: Outages,
     /// Multiplies the ratings that hold after an outage. Positive.
     pub emergency_scale: f64,
-    /// Leave out the outages that no dispatch survives even without forecast errors.
+    /// Leave out the outages that no dispatch survives, each taken alone.
     pub drop_unsurvivable: bool,
     pub discard_rounds: usize,
     /// The risk that the `gaussian` method allows each single limit, above 0 and at most 0.5.

@@ -1,13 +1,13 @@
 //! Why no dispatch exists.
 
-use super::engine::{Scope, Task, VIOLATION, Verdict};
+use super::engine::{MOST_SOFT_ROWS, SOFTNESS, Scope, Task};
 use super::optimum::Limit;
 use super::screen::Screen;
 use super::sets::{ErrorSet, Extreme};
-use super::{Engine, System};
+use super::{Engine, Line, System};
 use crate::Result;
 
-/// Lines named in the reason; the list beside it is whole.
+/// Lines named in the reason; the list beside it goes on.
 const NAMED: usize = 5;
 
 pub(crate) struct Shortage {
@@ -55,22 +55,22 @@ impl Engine<'_> {
         if let Some(reason) = of_units(system, &totals).or_else(|| self.of_reserve(&totals)) {
             return Ok(Shortage { reason, limits: Vec::new() });
         }
-        let mut limits = match self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload })? {
-            Verdict::Optimal(least) => least.limits,
-            Verdict::Infeasible(_) => Vec::new(),
-        };
-        limits.retain(|(_, lacking)| *lacking > VIOLATION);
+        let lines: Vec<Line> = proof.iter().map(|(limit, _)| limit.line).collect();
+        let least = self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload(&lines) })?.optimum();
+        let mut limits = least.map_or_else(Vec::new, |least| least.limits);
+        let at_least = if limits.len() + 2 * system.islands.len() >= MOST_SOFT_ROWS { "at least " } else { "" };
+        limits.iter_mut().for_each(|(_, multiplier)| *multiplier *= SOFTNESS);
         limits.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // Lines that are merely full carry traces of the tie-break.
+        let trace = limits.first().map_or(0.0, |(_, worst)| (0.1 * worst).min(1e-4));
+        limits.retain(|(_, lacking)| *lacking > trace);
         let mut seen = std::collections::HashSet::new();
         limits.retain(|(limit, _)| seen.insert(limit.line.key()));
-        if limits.is_empty() {
-            limits = proof.iter().map(|&(limit, _)| (limit, 0.0)).collect();
-        }
         let describe = |(limit, lacking): &(Limit, f64)| {
             format!("{} lacks {} MW{}", limit.line.name(system), megawatts(*lacking), occasion(&limit.point))
         };
         let mut named: Vec<String> = limits.iter().take(NAMED).map(describe).collect();
-        named.extend((limits.len() > NAMED).then(|| format!("and {} more", limits.len() - NAMED)));
+        named.extend((limits.len() > NAMED).then(|| format!("and {at_least}{} more", limits.len() - NAMED)));
         let reason = match named.is_empty() {
             true => "too little ramp on the units that have room to move".to_owned(),
             false => format!("too little line capacity: {}", named.join("; ")),

@@ -45,7 +45,7 @@ pub(super) struct Unit {
     pub min: f64,
     pub max: f64,
     pub ramp: f64,
-    /// The unit's weight in the tie-break: its range, up to the load of the grid.
+    /// The unit's weight in the tie-break: its range, or the grid's load where the range only stands for "no limit".
     pub span: f64,
     pub curve: Curve,
 }
@@ -94,7 +94,8 @@ impl<'a> System<'a> {
             }
             let ramp = rules.ramp.limit(unit);
             let (node, island) = (network.node(unit.bus), topology.island_of(unit.bus));
-            movable.push(Unit { index: *index, node, island, min, max, ramp, span: (max - min).min(size), curve });
+            let span = if max - min <= 10.0 * size { max - min } else { size };
+            movable.push(Unit { index: *index, node, island, min, max, ramp, span, curve });
         }
         movable.iter().for_each(|unit| islands[unit.island].has_units = true);
         for (region, farms) in farms.iter().enumerate() {
@@ -204,6 +205,12 @@ impl<'a> System<'a> {
     pub fn branch_buses(&self, branch: usize) -> [u64; 2] {
         let branch = &self.grid.branches[branch];
         [branch.from, branch.to].map(|bus| self.grid.buses[bus].number)
+    }
+}
+
+impl Island {
+    pub fn has_wind(&self) -> bool {
+        self.forecasts.iter().any(|&forecast| forecast != 0.0)
     }
 }
 

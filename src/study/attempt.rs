@@ -110,12 +110,14 @@ impl Session<'_> {
     }
 
     fn lazily(&mut self, set: &mut dyn ErrorSet) -> Result<Optimum, Stop> {
+        self.choose_outages(set)?;
         let found = self.engine.optimise(set, self.last.as_ref());
         self.lap(Phase::Solve);
         self.remember(found?)
     }
 
     fn explicitly(&mut self, listing: &Listing, set: &mut dyn ErrorSet) -> Result<Optimum, Stop> {
+        self.choose_outages(set)?;
         let mut effort = Effort::default();
         let ended = self.engine.optimise_explicitly(listing, set, self.memory_bytes, &mut effort);
         self.lap(Phase::Solve);
@@ -126,6 +128,17 @@ impl Session<'_> {
             Explicit::Done(found) => self.remember(found),
             Explicit::TooLarge(bytes) => Err(self.too_large("explicit model", bytes)),
         }
+    }
+
+    /// Once for each sample, before any of it is discarded.
+    fn choose_outages(&mut self, set: &mut dyn ErrorSet) -> Result<(), Stop> {
+        if self.case.rules.drop_unsurvivable && self.dropped.is_none() {
+            self.dropped = Some(self.engine.drop_unsurvivable(set)?);
+            // The last optimum may lean on an outage that has just gone.
+            self.last = None;
+            self.lap(Phase::Formulate);
+        }
+        Ok(())
     }
 
     fn remember(&mut self, found: Found) -> Result<Optimum, Stop> {

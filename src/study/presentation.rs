@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 /// Stands for the capacity of a unit that has no limit.
 const UNLIMITED_MW: f64 = 1e6;
 
-pub(super) fn rows(indices: &[usize]) -> Vec<usize> {
-    indices.iter().map(|index| index + 1).collect()
+pub(super) fn rows<'a>(indices: impl IntoIterator<Item = &'a usize>) -> Vec<usize> {
+    indices.into_iter().map(|index| index + 1).collect()
 }
 
 pub(super) fn schedule(case: &Case, system: &System, optimum: &Optimum, method: Method) -> Schedule {

@@ -4,7 +4,7 @@ use super::attempt::{Attempt, Part, Stop};
 use super::solution::{OutageSummary, Seconds, Solution, Status};
 use super::{Case, Method, presentation};
 use crate::compression::{Enclosure, has_repeats};
-use crate::dispatch::{Engine, Optimum, Outages, Schedule, System};
+use crate::dispatch::{Dropped, Engine, Optimum, Outages, Schedule, System};
 use crate::{Error, Result, Scenarios, risk};
 use std::time::{Duration, Instant};
 
@@ -25,7 +25,7 @@ pub(super) struct Session<'a> {
     pub key_lines: Option<usize>,
     pub seconds: Seconds,
     /// The outages left out, once they have been looked for.
-    dropped: Option<Vec<usize>>,
+    pub dropped: Option<Dropped>,
     lap_start: Instant,
 }
 
@@ -110,7 +110,7 @@ impl Session<'_> {
         solution.outages = (self.case.rules.outages != Outages::Listed(Vec::new())).then(|| OutageSummary {
             checked: self.engine.outages().len(),
             splitting: presentation::rows(self.engine.splitting_outages()),
-            dropped: presentation::rows(self.dropped.as_deref().unwrap_or_default()),
+            dropped: presentation::rows(self.dropped.iter().flat_map(|dropped| &dropped.outages)),
         });
         solution.details.key_lines = self.key_lines;
         self.lap(Phase::Solve);
@@ -119,19 +119,23 @@ impl Session<'_> {
     }
 
     fn fill(&mut self, certified: &mut Certified, scenarios: &Scenarios) -> std::result::Result<(), Stop> {
-        if self.case.rules.drop_unsurvivable && self.dropped.is_none() {
-            self.dropped = Some(self.engine.drop_unsurvivable()?);
-            self.lap(Phase::Formulate);
-        }
+        self.dropped = None;
         let solution = &mut certified.solution;
-        let (attempt, discarded) = self.discarding(solution.method, scenarios)?;
+        let (mut attempt, discarded) = self.discarding(solution.method, scenarios)?;
         let forecast_cost = match solution.method {
             Method::Deterministic => Some(attempt.optimum.cost),
             _ => self.engine.on_forecast(Some(&attempt.optimum))?.map(|forecast| forecast.cost),
         };
         self.lap(Phase::Solve);
         if solution.method.certifies() {
-            add_certificate(solution, &attempt, &discarded, has_repeats(scenarios))?;
+            let witnesses = self.dropped.iter().flat_map(|dropped| &dropped.witnesses);
+            if let Some(support) = &mut attempt.support {
+                support.sufficient.extend(witnesses.filter(|witness| !discarded.contains(witness)));
+                support.sufficient.sort_unstable();
+                support.sufficient.dedup();
+            }
+            let has_witnesses = self.dropped.as_ref().is_some_and(|dropped| !dropped.witnesses.is_empty());
+            add_certificate(solution, &attempt, &discarded, has_repeats(scenarios), has_witnesses)?;
             self.lap(Phase::Support);
         }
         let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, solution.method);
@@ -164,7 +168,13 @@ impl Session<'_> {
     }
 }
 
-fn add_certificate(solution: &mut Solution, attempt: &Attempt, discarded: &[usize], repeats: bool) -> Result<()> {
+fn add_certificate(
+    solution: &mut Solution,
+    attempt: &Attempt,
+    discarded: &[usize],
+    repeats: bool,
+    has_witnesses: bool,
+) -> Result<()> {
     // The lower bounds need distinct scenarios, all of them kept.
     let is_one_sided = repeats || !discarded.is_empty();
     let mut risk = |decisive: usize, is_one_sided: bool| -> Result<_> {
@@ -178,7 +188,7 @@ fn add_certificate(solution: &mut Solution, attempt: &Attempt, discarded: &[usiz
     }
     if let Some(support) = &attempt.support {
         (solution.solution_complexity, solution.solution_risk) =
-            risk(support.sufficient.len(), is_one_sided || support.is_degenerate())?;
+            risk(support.sufficient.len(), is_one_sided || has_witnesses || support.is_degenerate())?;
         solution.support = Some(presentation::rows(&support.sufficient));
         solution.cost_support = Some(presentation::rows(&support.by_cost));
         solution.degenerate = Some(support.is_degenerate());

@@ -135,12 +135,19 @@ fn only_the_outages_that_no_dispatch_survives_are_dropped() {
     let (project, mut dropped) = (Project::new(), 0);
     on_feasible_cases(60, |seed, random, _, sample, _| {
         let calm = [vec![0.0; random.farms.len()]];
-        let is_survivable =
-            |outage| RandomCase { outages: vec![outage], ..random.clone() }.brute_force_cost(&calm).is_some();
+        let is_survivable = |outage| {
+            let alone = RandomCase { outages: vec![outage], ..random.clone() };
+            alone.brute_force_cost(&calm).is_some() && alone.brute_force_cost(&sample[..4]).is_some()
+        };
         let (kept, lost): (Vec<usize>, Vec<usize>) = (0..random.branches.len()).partition(|&at| is_survivable(at));
         random.outages = (0..random.branches.len()).collect();
         let solution = solve(&random.write(&project, "drop_unsurvivable = true"), &sample[..4], Method::LineHull);
         assert_eq!(solution.outages.as_ref().unwrap().dropped, lost.iter().map(|at| at + 1).collect::<Vec<_>>());
+        if let Some(support) = solution.support.as_ref().filter(|support| !support.is_empty()) {
+            let alone: Vec<Vec<f64>> = support.iter().map(|row| sample[row - 1].clone()).collect();
+            let again = solve(&random.write(&project, "drop_unsurvivable = true"), &alone, Method::LineHull);
+            assert!(again.outages == solution.outages && is_same_dispatch(&again, &solution), "seed {seed}");
+        }
         random.outages = kept;
         assert_agrees_with_brute_force(&format!("seed {seed}"), random, &sample[..4], &solution);
         dropped += lost.len();

@@ -1,6 +1,7 @@
 //! Tests of the `scedlab` binary, in one program because linking is slow.
 
 mod case_files;
+mod certificates;
 mod clusters;
 mod commands;
 mod dispatch_properties;
@@ -17,6 +18,7 @@ mod reports;
 mod resuming;
 mod scenario_files;
 mod small_case;
+mod solve_command;
 mod support;
 mod sweep_support;
 mod sweeps;

@@ -124,7 +124,7 @@ impl ErrorSet for SampleSet<'_> {
     }
 
     fn totals(&mut self, system: &System, island: usize) -> [Extreme; 2] {
-        if system.islands[island].forecasts.iter().all(|&forecast| forecast == 0.0) {
+        if !system.islands[island].has_wind() {
             return Default::default();
         }
         [1.0, -1.0].map(|side| {
@@ -133,7 +133,12 @@ impl ErrorSet for SampleSet<'_> {
     }
 
     fn worst(&mut self, system: &System, line: &Line, aim: Aim, slack: f64) -> Option<Extreme> {
-        self.search(system, (system.island_of(line.branch), Some(line)), aim, slack)
+        let island = system.island_of(line.branch);
+        if !system.islands[island].has_wind() {
+            // The limit is the same in every scenario, so it belongs to none.
+            return (slack < 0.0).then(Extreme::default);
+        }
+        self.search(system, (island, Some(line)), aim, slack)
     }
 
     fn holds(&self, point: &Extreme) -> bool {

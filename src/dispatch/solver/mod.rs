@@ -9,7 +9,7 @@ mod qr;
 mod search;
 mod unit;
 
-use crate::vector::{add_scaled, dots, short_dot};
+use crate::vector::{add_scaled, dot, dots, short_dot};
 use crate::{Error, Result};
 use hessian::Hessian;
 use search::{Ray, Search};
@@ -148,7 +148,7 @@ impl<'a, T> Solver<'a, T> {
         }
         let residual = |row: &Row<T>| {
             let value = match row.mix {
-                [factor, 0.0] => factor * dots(&row.weights, [&self.points[0]])[0],
+                [factor, 0.0] => factor * dot(&row.weights, &self.points[0]),
                 mix => inner(mix, dots(&row.weights, self.points())),
             };
             value - row.bound - row.softness * row.multiplier

@@ -4,6 +4,10 @@ use super::unit::{Event, Pair, Place, Rates, Shape, inner};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// A search stops once the curvature falls below this share of its first value. A unit that the Newton step relied
+/// on has then reached a limit, and going on would throw all the other rows off.
+const LEAST_CURVATURE: f64 = 0.7;
+
 /// The dual objective along a direction.
 pub(super) struct Ray {
     /// Its slope at the start, which is positive.
@@ -64,6 +68,7 @@ impl Search {
 
         let mut events = BinaryHeap::from(std::mem::take(&mut self.events));
         let (mut now, mut slope) = (0.0, ray.slope);
+        let softest = LEAST_CURVATURE * curvature.value();
         let most_events = 64 * places.len() + 4096;
         let end = loop {
             let end = (now + slope.max(0.0) / curvature.value().max(ray.curvature)).min(ray.longest);
@@ -91,6 +96,9 @@ impl Search {
                 events.push(Reverse(((now + further).abs().to_bits(), unit as u32)));
             }
             self.touched.push(unit);
+            if curvature.value() < softest {
+                break now;
+            }
         };
         self.events = events.into_vec();
         for (place, path) in places.iter_mut().zip(&self.paths) {
