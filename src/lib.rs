@@ -12,6 +12,7 @@ mod report;
 pub mod risk;
 mod scenarios;
 mod study;
+mod threads;
 mod vector;
 
 pub use error::{Error, Result};

@@ -2,8 +2,9 @@
 //! stop long before the middle. The distance is Mahalanobis's; any other would be as exact, and slower.
 
 use super::Moments;
-use crate::Scenarios;
 use crate::vector::{combine, extent, short_dot, widened};
+use crate::{Scenarios, threads};
+use std::cell::OnceCell;
 
 /// Below this size, or above this dimension, shells save less than they cost.
 const FEWEST_SCENARIOS: usize = 4096;
@@ -15,8 +16,8 @@ const BLOCK: usize = 512;
 pub(crate) struct Shells {
     /// By region, the least and greatest error.
     pub ranges: Vec<[f64; 2]>,
-    /// Outermost first, each with its scenarios' indices. The whole sample serves as one more.
-    outer: Vec<(Scenarios, Vec<usize>)>,
+    /// Outermost first, each with its scenarios' indices and gathered on first use. The whole sample is one more.
+    outer: Vec<(OnceCell<Scenarios>, Vec<usize>)>,
     /// For each shell, a radius that neither it nor any later one passes. Empty without shells.
     radii: Vec<f64>,
     metric: Metric,
@@ -57,21 +58,31 @@ impl Shells {
         };
         let floors: Vec<f64> = shares.map(quantile).collect();
 
-        let mut sorted = Sorted::new(columns.len(), floors.len());
-        for start in (0..scenarios.len()).step_by(BLOCK) {
-            sorted.take_block(scenarios, start, &metric, &floors);
-        }
+        let (parts, blocks) = (threads::for_sample(scenarios.len()), scenarios.len().div_ceil(BLOCK));
+        let sort_part = |part: usize| {
+            let mut sorted = Sorted::new(columns.len(), &floors);
+            for block in blocks * part / parts..blocks * (part + 1) / parts {
+                sorted.take_block(scenarios, block * BLOCK, &metric, &floors);
+            }
+            sorted
+        };
+        let sorted = threads::each(parts, &sort_part).into_iter().reduce(Sorted::join).expect("there is a part");
         // A hair more, for the rounding in the radii.
         let radii = [sorted.furthest].iter().chain(&floors).map(|square| square.sqrt() * (1.0 + 1e-6) + 1e-6).collect();
-        let outer = sorted.shells.into_iter().map(|(columns, indices)| (Scenarios::from_checked(columns), indices));
+        let outer = sorted.shells.into_iter().map(|indices| (OnceCell::new(), indices));
         Self { ranges: sorted.ranges, outer: outer.collect(), radii, metric }
     }
 
+    /// The number of shells, the whole sample included.
+    pub fn count(&self) -> usize {
+        self.outer.len() + 1
+    }
+
     /// A shell's scenarios, and their indices unless it is the `whole` sample.
-    pub fn get<'a>(&'a self, shell: usize, whole: &'a Scenarios) -> Option<(&'a Scenarios, Option<&'a [usize]>)> {
+    pub fn get<'a>(&'a self, shell: usize, whole: &'a Scenarios) -> (&'a Scenarios, Option<&'a [usize]>) {
         match self.outer.get(shell) {
-            Some((scenarios, indices)) => Some((scenarios, Some(indices))),
-            None => (shell == self.outer.len()).then_some((whole, None)),
+            Some((scenarios, indices)) => (scenarios.get_or_init(|| whole.select(indices)), Some(indices)),
+            None => (whole, None),
         }
     }
 
@@ -91,14 +102,20 @@ impl Shells {
 
 struct Sorted {
     ranges: Vec<[f64; 2]>,
-    shells: Vec<(Vec<Vec<f64>>, Vec<usize>)>,
+    shells: Vec<Vec<usize>>,
     furthest: f64,
 }
 
 impl Sorted {
-    fn new(regions: usize, shells: usize) -> Self {
+    fn new(regions: usize, floors: &[f64]) -> Self {
         let ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; regions];
-        Self { ranges, shells: vec![(vec![Vec::new(); regions], Vec::new()); shells], furthest: 0.0 }
+        Self { ranges, shells: vec![Vec::new(); floors.len()], furthest: floors[0] }
+    }
+
+    fn join(mut self, later: Self) -> Self {
+        self.ranges.iter_mut().zip(later.ranges).for_each(|(range, other)| widen(range, other));
+        self.shells.iter_mut().zip(later.shells).for_each(|(shell, other)| shell.extend(other));
+        Self { furthest: self.furthest.max(later.furthest), ..self }
     }
 
     /// `floors` holds the least square radius of each shell.
@@ -107,8 +124,7 @@ impl Sorted {
         let squares = &mut squares[..BLOCK.min(scenarios.len() - start)];
         metric.square_radii(scenarios, start, squares);
         for (range, column) in self.ranges.iter_mut().zip(scenarios.columns()) {
-            let [least, most] = extent(&column[start..][..squares.len()]);
-            *range = [range[0].min(least), range[1].max(most)];
+            widen(range, extent(&column[start..][..squares.len()]));
         }
         // Counting instead of branching: which scenarios are far out cannot be predicted.
         let (mut far, mut count, innermost) = ([0u16; BLOCK + 1], 0, floors[floors.len() - 1]);
@@ -118,12 +134,13 @@ impl Sorted {
         }
         for offset in far[..count].iter().map(|&offset| usize::from(offset)) {
             self.furthest = self.furthest.max(squares[offset]);
-            let (columns, indices) = &mut self.shells[floors.iter().filter(|&&floor| squares[offset] <= floor).count()];
-            columns.iter_mut().zip(scenarios.columns()).for_each(|(kept, column)| kept.push(column[start + offset]));
-            indices.push(start + offset);
+            self.shells[floors.iter().filter(|&&floor| squares[offset] <= floor).count()].push(start + offset);
         }
-        self.furthest = self.furthest.max(innermost);
     }
+}
+
+fn widen(range: &mut [f64; 2], [least, most]: [f64; 2]) {
+    *range = [range[0].min(least), range[1].max(most)];
 }
 
 impl Metric {

@@ -5,7 +5,7 @@ use super::solution::{OutageSummary, Seconds, Solution, Status};
 use super::{Case, Method, presentation};
 use crate::compression::{Enclosure, has_repeats};
 use crate::dispatch::{Dropped, Engine, Optimum, Outages, Schedule, System};
-use crate::{Error, Result, Scenarios, risk};
+use crate::{Error, Result, Scenarios, risk, threads};
 use std::time::{Duration, Instant};
 
 /// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
@@ -121,7 +121,12 @@ impl Session<'_> {
     fn fill(&mut self, certified: &mut Certified, scenarios: &Scenarios) -> std::result::Result<(), Stop> {
         self.dropped = None;
         let solution = &mut certified.solution;
-        let (mut attempt, discarded) = self.discarding(solution.method, scenarios)?;
+        let method = solution.method;
+        let look_for_repeats = || method.certifies() && has_repeats(scenarios);
+        let threads = threads::for_sample(scenarios.len());
+        let (repeats, solved) = threads::beside(threads, look_for_repeats, || self.discarding(method, scenarios));
+        self.lap(Phase::Support);
+        let (mut attempt, discarded) = solved?;
         let forecast_cost = match solution.method {
             Method::Deterministic => Some(attempt.optimum.cost),
             _ => self.engine.on_forecast(Some(&attempt.optimum))?.map(|forecast| forecast.cost),
@@ -135,7 +140,7 @@ impl Session<'_> {
                 support.sufficient.dedup();
             }
             let has_witnesses = self.dropped.as_ref().is_some_and(|dropped| !dropped.witnesses.is_empty());
-            add_certificate(solution, &attempt, &discarded, has_repeats(scenarios), has_witnesses)?;
+            add_certificate(solution, &attempt, &discarded, repeats, has_witnesses)?;
             self.lap(Phase::Support);
         }
         let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, solution.method);

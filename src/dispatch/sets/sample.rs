@@ -89,11 +89,14 @@ impl<'a> SampleSet<'a> {
             let furthest = shadow.hull.furthest([-aim.side * aim.response, aim.side]);
             let best = furthest.map(|([total, push], index)| Extreme { total, push, scenario: Some(index) });
             let best = best.filter(|point| aim.reach(point) > slack);
-            let Some((scenarios, indices)) = self.shells.get(shadow.shells_seen, &self.scenarios) else { return best };
+            if shadow.shells_seen == self.shells.count() {
+                return best;
+            }
             let spread = spread.get_or_insert_with(|| self.shells.spread(direction));
             if self.shells.reach_from(shadow.shells_seen, spread) <= best.map_or(slack, |point| aim.reach(&point)) {
                 return best;
             }
+            let (scenarios, indices) = self.shells.get(shadow.shells_seen, &self.scenarios);
             let totals = self.totals.entry((island, shadow.shells_seen)).or_insert_with(|| {
                 let mut totals = vec![0.0; scenarios.len()];
                 for (block, totals) in totals.chunks_mut(BLOCK).enumerate() {
