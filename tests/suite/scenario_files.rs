@@ -25,6 +25,15 @@ fn parquet_and_xlsx_as_pandas_writes_them_give_the_values_written() {
 }
 
 #[test]
+fn a_parquet_file_whose_schema_belies_its_data_is_refused_without_a_panic() {
+    let (project, mut bytes) = (project(""), std::fs::read(data("tables/scenarios.parquet")).unwrap());
+    let name_in_schema = bytes.windows(6).position(|window| window == b"\x05coast").unwrap();
+    bytes[name_in_schema + 1] = b't';
+    let ran = project.write("e.parquet", bytes).run(&["solve", "case.toml", "--scenario-file", "e.parquet"]);
+    assert_eq!(ran.refuses(&["e.parquet", "damaged"]).stderr.lines().count(), 1);
+}
+
+#[test]
 fn shares_percentages_and_megawatts_give_the_same_scenarios() {
     for (text, more) in [
         ("time;COAST;Hills\n01.02.2024;-0,2;0,1\n02.02.2024;0,05;0\n", &[][..]),

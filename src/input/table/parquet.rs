@@ -1,8 +1,10 @@
 //! Users' Parquet files. They are decoded one level below Polars' data frames, which would need a build feature for
 //! each type that a column can have, times among them.
 
+use std::cell::Cell;
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use jiff::Timestamp;
 use polars::polars_compute::cast::{CastOptionsImpl, cast};
@@ -17,9 +19,24 @@ use super::{Column, Sheet, Texts, rows};
 use crate::input::limits::{self, FILE_BYTES, UNPACKED_BYTES};
 use crate::{Error, Result};
 
+thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
+
+/// The decoder panics on some damage. That becomes an error, and the panic is not printed beside it.
 pub(super) fn read(name: &str, bytes: Vec<u8>) -> Result<Sheet> {
+    static HUSHED: Once = Once::new();
+    HUSHED.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |details| {
+            if !IS_DECODING.get() {
+                print(details)
+            }
+        }));
+    });
     let bytes = Buffer::from(bytes);
-    catch_unwind(AssertUnwindSafe(|| decode(name, &bytes))).unwrap_or_else(|_| Err(damaged(name, "it is damaged")))
+    IS_DECODING.set(true);
+    let sheet = panic::catch_unwind(AssertUnwindSafe(|| decode(name, &bytes)));
+    IS_DECODING.set(false);
+    sheet.unwrap_or_else(|_| Err(damaged(name, "it is damaged")))
 }
 
 fn damaged(name: &str, cause: impl std::fmt::Display) -> Error {
