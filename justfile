@@ -3,7 +3,9 @@
 set positional-arguments
 
 paper_manifests := "fig1 fig2 fig3 fig4 fig5 fig6 fig8 fig9 table2 table3 table4 table5 validation"
+study_manifests := "outages prices tuning discarding baselines scaling"
 cargo_options := "--release --locked --manifest-path " + quote(justfile_directory() / "Cargo.toml")
+run_named := "cargo run --quiet " + cargo_options + ' --bin scedlab -- run "experiments/$name.toml" "$@"'
 
 [private]
 default:
@@ -21,7 +23,11 @@ scedlab *arguments:
 
 # Regenerate every figure and table of the paper under results/
 paper *options: build
-    @for name in {{ paper_manifests }}; do cargo run --quiet {{ cargo_options }} --bin scedlab -- run "experiments/$name.toml" "$@" || exit; done
+    @for name in {{ paper_manifests }}; do {{ run_named }} || exit; done
+
+# Regenerate the other figures and tables under results/
+studies *options: build
+    @for name in {{ study_manifests }}; do {{ run_named }} || exit; done
 
 # Time scedlab against the Python peer
 bench *options: build
