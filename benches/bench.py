@@ -129,7 +129,9 @@ class Bench:
             ("texas-farms", 81, 5_000, "box"),
         ):
             runs = 1 if method == "box" else 21
-            ours = base if scenarios == 500 else self.solve(case, "--scenarios", scenarios, "--method", method, runs=runs)
+            ours = (
+                base if scenarios == 500 else self.solve(case, "--scenarios", scenarios, "--method", method, runs=runs)
+            )
             figures = [shown(ours.certified), f"{ours.certified / base.certified:.1f}", f"{ours.megabytes:.0f}"]
             rows.append([regions, f"{scenarios:,}", f"`{method}`", *figures])
         table("Texas by N and dimension", ["Regions", "N", "Method", "Certified", "Times the first", "Peak MB"], rows)
@@ -146,7 +148,9 @@ class Bench:
     def validation(self) -> None:
         command: list[Word] = [self.binary, "solve", CASES / "texas.toml", "--json", "--validate", 1_000_000]
         done = [run(*command) for _ in range(7)]
-        drawing, checking = (median(one.output["validation"][key] for one in done) for key in ("seconds_drawing", "seconds"))
+        drawing, checking = (
+            median(one.output["validation"][key] for one in done) for key in ("seconds_drawing", "seconds")
+        )
         row = [shown(drawing), shown(checking), f"{(drawing + checking) / drawing:.2f}", f"{done[0].megabytes:.0f}"]
         table("Validating Texas on a million draws", ["Drawing", "Checking", "Both over drawing", "Peak MB"], [row])
         walls = [run(self.binary, "risk", "--scenarios", 1_000_000, "--complexity", 40).wall for _ in range(21)]
@@ -168,7 +172,7 @@ class Bench:
         walls: dict[int, list[float]] = {1: [], 2: []}
         outside: dict[int, list[float]] = {1: [], 2: []}
         for attempt in range(5):
-            for jobs in walls:
+            for jobs in (1, 2):
                 out = self.folder / f"sweep-{jobs}-{attempt}"
                 wall = run(self.binary, "run", manifest, "--jobs", jobs, "--out", out).wall
                 cells = pl.read_parquet(out / "cells.parquet")
@@ -186,7 +190,14 @@ def main() -> None:
     binary, *wanted = sys.argv[1:]
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(binary, Path(folder))
-        every: list[Callable[[], None]] = [bench.peer, bench.scaling, bench.grids, bench.validation, bench.outages, bench.sweep]
+        every: list[Callable[[], None]] = [
+            bench.peer,
+            bench.scaling,
+            bench.grids,
+            bench.validation,
+            bench.outages,
+            bench.sweep,
+        ]
         parts = {part.__name__: part for part in every}
         if not set(wanted) <= set(parts):
             sys.exit(f"choose among the parts {', '.join(parts)}")

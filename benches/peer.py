@@ -104,7 +104,9 @@ def keep_key_lines(model: Model) -> Model:
         output = cp.Variable(len(model.linear), bounds=[model.minimum, model.maximum])
         rows = [cp.sum(output) == model.demand]
         if watched.any():
-            rows.append(cp.abs(model.unit_flows[watched] @ output + model.fixed_flows[watched]) <= model.ratings[watched])
+            rows.append(
+                cp.abs(model.unit_flows[watched] @ output + model.fixed_flows[watched]) <= model.ratings[watched]
+            )
         cp.Problem(cost_of(model, output), rows).solve(solver=cp.CLARABEL)
         loading = np.abs(model.unit_flows @ np.asarray(output.value) + model.fixed_flows) / model.ratings
         if not (loading[~watched] > 1).any():
@@ -116,7 +118,7 @@ def keep_key_lines(model: Model) -> Model:
 
 def compress(scenarios: Array, method: str) -> Array:
     if method == "hull":
-        return scenarios[ConvexHull(scenarios).vertices]
+        return np.asarray(scenarios[ConvexHull(scenarios).vertices])
     if method == "box":
         return np.array(list(itertools.product(*zip(scenarios.min(axis=0), scenarios.max(axis=0), strict=True))))
     return scenarios

@@ -171,7 +171,7 @@ impl<'a> Engine<'a> {
         {
             if !task.set.holds(&limit.point) {
                 let aim = Aim { side: limit.side, response: limit.line.flow(&start.flows)[1] };
-                let Some(point) = task.set.worst(system, &limit.line, aim, f64::NEG_INFINITY) else { continue };
+                let Some(point) = task.set.any_beyond(system, &limit.line, aim, f64::NEG_INFINITY) else { continue };
                 limit.point = point;
             }
             match carried.iter_mut().find(|(known, _)| known.is_same(&limit)) {
@@ -212,13 +212,15 @@ impl<'a> Engine<'a> {
         set: &mut dyn ErrorSet,
     ) -> Option<Limit> {
         let system = self.system;
+        // A soft row stays violated, and would hide a worse point behind it.
+        let is_soft = solver.rows().iter().any(|row| row.softness > 0.0);
         let has_errors = set.ranges().iter().any(|range| range[0] < range[1]);
         let mut worst: Option<(Limit, f64)> = None;
         let mut is_violated = |line: &Line, weights: &[f64]| {
             let [moved, response] = dots(weights, solver.points());
             let scale = system.islands[system.island_of(line.branch)].typical_error;
             let flow = [moved + line.fixed_flow(system), response / scale];
-            let found = overload(system, set, line, flow, 4.0 * system.tolerance);
+            let found = overload(system, set, line, flow, 4.0 * system.tolerance, is_soft);
             let found =
                 found.filter(|(limit, overload)| !solver.rows().iter().any(|row| stands_for(row, limit, *overload)));
             worst = [worst, found].into_iter().flatten().max_by(|a, b| a.1.total_cmp(&b.1));

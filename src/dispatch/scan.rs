@@ -28,7 +28,7 @@ impl Engine<'_> {
                     && !found.iter().any(|(limit, _)| limit.line.branch == line.branch)
                     && screen.reach(system, &line, flow) > line.rating(system) + tolerance
                 {
-                    found.extend(overload(system, set, &line, flow, tolerance));
+                    found.extend(overload(system, set, &line, flow, tolerance, false));
                 }
             }
             found
@@ -43,17 +43,20 @@ impl Engine<'_> {
     }
 }
 
-/// A line's worst limit and its overload in MW, if that passes `tolerance`.
+/// A limit of a line and its overload in MW, if one passes `tolerance`. `wants_worst` insists on the worst.
 pub(super) fn overload(
     system: &System,
     set: &mut dyn ErrorSet,
     line: &Line,
     flow: [f64; 2],
     tolerance: f64,
+    wants_worst: bool,
 ) -> Option<(Limit, f64)> {
     let ([nominal, response], rating) = (flow, line.rating(system));
     let on_side = |side: f64| {
-        let point = set.worst(system, line, Aim { side, response }, rating + tolerance - side * nominal)?;
+        let (aim, slack) = (Aim { side, response }, rating + tolerance - side * nominal);
+        let point =
+            if wants_worst { set.worst(system, line, aim, slack) } else { set.any_beyond(system, line, aim, slack) }?;
         let limit = Limit { line: *line, side, point };
         Some((limit, limit.overload(system, flow)))
     };

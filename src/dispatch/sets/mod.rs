@@ -47,6 +47,11 @@ pub(crate) trait ErrorSet {
     /// The point that loads `line` most, if it adds more than `slack`.
     fn worst(&mut self, system: &System, line: &Line, aim: Aim, slack: f64) -> Option<Extreme>;
 
+    /// Some point that adds more than `slack`, if any does. Row generation needs no more, and it can cost less.
+    fn any_beyond(&mut self, system: &System, line: &Line, aim: Aim, slack: f64) -> Option<Extreme> {
+        self.worst(system, line, aim, slack)
+    }
+
     /// Whether a point found in a like set is known to be in this one.
     fn holds(&self, _point: &Extreme) -> bool {
         false

@@ -23,12 +23,20 @@ pub(crate) struct SampleSet<'a> {
     /// By island and shell, the total errors.
     totals: HashMap<(usize, usize), Vec<f64>>,
     /// The `bool` marks those made without the scenario `left_out`.
-    shadows: HashMap<(Subject<LineKey>, bool), Shadow>,
+    shadows: HashMap<(Subject, bool), Shadow>,
     left_out: Option<usize>,
 }
 
 /// An island, and a line in it or else its total error alone.
-type Subject<L> = (usize, Option<L>);
+type Subject = (usize, Option<LineKey>);
+
+struct Query<'q> {
+    island: usize,
+    line: Option<&'q Line>,
+    aim: Aim,
+    slack: f64,
+    takes_any: bool,
+}
 
 struct Shadow {
     wind_flows: Vec<f64>,
@@ -58,24 +66,18 @@ impl<'a> SampleSet<'a> {
         self.shadows.retain(|(_, is_without), _| !is_without);
     }
 
-    fn search(&mut self, system: &System, subject: Subject<&Line>, aim: Aim, slack: f64) -> Option<Extreme> {
-        // The whole sample's answer stands unless it is the very scenario left out.
-        let found = self.search_shadow(system, subject, aim, slack, false)?;
-        if found.scenario == self.left_out {
-            self.search_shadow(system, subject, aim, slack, true)
-        } else {
-            Some(found)
+    fn search(&mut self, system: &System, query: &Query) -> Option<Extreme> {
+        if !system.islands[query.island].has_wind() {
+            // A limit there is the same in every scenario, so it belongs to none.
+            return (query.slack < 0.0).then(Extreme::default);
         }
+        // The whole sample's answer stands unless it is the very scenario left out.
+        let found = self.search_shadow(system, query, false)?;
+        if found.scenario == self.left_out { self.search_shadow(system, query, true) } else { Some(found) }
     }
 
-    fn search_shadow(
-        &mut self,
-        system: &System,
-        (island, line): Subject<&Line>,
-        aim: Aim,
-        slack: f64,
-        is_without: bool,
-    ) -> Option<Extreme> {
+    fn search_shadow(&mut self, system: &System, query: &Query, is_without: bool) -> Option<Extreme> {
+        let &Query { island, line, aim, slack, takes_any } = query;
         let forecasts = &system.islands[island].forecasts;
         let shadow = self.shadows.entry(((island, line.map(Line::key)), is_without)).or_insert_with(|| Shadow {
             wind_flows: line.map_or_else(|| vec![0.0; system.regions], |line| line.wind_flows(system)),
@@ -89,7 +91,7 @@ impl<'a> SampleSet<'a> {
             let furthest = shadow.hull.furthest([-aim.side * aim.response, aim.side]);
             let best = furthest.map(|([total, push], index)| Extreme { total, push, scenario: Some(index) });
             let best = best.filter(|point| aim.reach(point) > slack);
-            if shadow.shells_seen == self.shells.count() {
+            if shadow.shells_seen == self.shells.count() || (takes_any && best.is_some()) {
                 return best;
             }
             let spread = spread.get_or_insert_with(|| self.shells.spread(direction));
@@ -127,21 +129,24 @@ impl ErrorSet for SampleSet<'_> {
     }
 
     fn totals(&mut self, system: &System, island: usize) -> [Extreme; 2] {
-        if !system.islands[island].has_wind() {
-            return Default::default();
-        }
         [1.0, -1.0].map(|side| {
-            self.search(system, (island, None), Aim { side, response: 1.0 }, f64::NEG_INFINITY).unwrap_or_default()
+            let (aim, slack) = (Aim { side, response: 1.0 }, f64::NEG_INFINITY);
+            self.search(system, &Query { island, line: None, aim, slack, takes_any: false }).unwrap_or_default()
         })
     }
 
     fn worst(&mut self, system: &System, line: &Line, aim: Aim, slack: f64) -> Option<Extreme> {
-        let island = system.island_of(line.branch);
-        if !system.islands[island].has_wind() {
-            // The limit is the same in every scenario, so it belongs to none.
-            return (slack < 0.0).then(Extreme::default);
-        }
-        self.search(system, (island, Some(line)), aim, slack)
+        self.search(
+            system,
+            &Query { island: system.island_of(line.branch), line: Some(line), aim, slack, takes_any: false },
+        )
+    }
+
+    fn any_beyond(&mut self, system: &System, line: &Line, aim: Aim, slack: f64) -> Option<Extreme> {
+        self.search(
+            system,
+            &Query { island: system.island_of(line.branch), line: Some(line), aim, slack, takes_any: true },
+        )
     }
 
     fn holds(&self, point: &Extreme) -> bool {
