@@ -136,6 +136,10 @@ fn from_words(text: &str) -> Option<Written> {
                 date_parts.extend([&token[..4], &token[4..6], &token[6..8]]);
                 clock.extend(in_pairs(&token[8..])?);
             }
+            // In `3/19 16:00` the hour would pass for the year.
+            _ if before == ':' && clock.is_empty() && date_parts.last().is_none_or(|part| part.len() < 4) => {
+                return None;
+            }
             _ if !has_date && before != ':' => {
                 dotted |= before == '.';
                 date_parts.push(token);
@@ -228,7 +232,9 @@ mod tests {
 
     #[test]
     fn what_is_no_time_is_not_read_as_one() {
-        for text in ["", "7", "16:00", "2022-02-30", "2022-03-19 25:00", "2022-03-19 16:00 CST", "3/19 16:00", "total"]
+        let without_year = ["16:00", "3/19 16:00", "3/19 16:00:00", "March 19 16:00"];
+        for text in
+            ["", "7", "2022-02-30", "2022-03-19 25:00", "2022-03-19 16:00 CST", "total"].iter().chain(&without_year)
         {
             assert!(Written::parse(text).is_none(), "{text}");
         }
