@@ -2,39 +2,36 @@
 
 use crate::Scenarios;
 
+/// Multiplying by it spreads any difference into the leading bits.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
 pub(crate) fn has_repeats(scenarios: &Scenarios) -> bool {
-    // Scenarios that differ in one region differ, so each region is looked at only where the earlier ones agree.
-    let Some((first, others)) = scenarios.columns().split_first() else { return scenarios.len() > 1 };
-    let mut suspects = sharing_a_value(first);
-    for column in others {
-        let values: Vec<f64> = suspects.iter().map(|&index| column[index]).collect();
-        suspects = sharing_a_value(&values).into_iter().map(|at| suspects[at]).collect();
-    }
-    let row = |index: usize| scenarios.columns().iter().map(move |column| bits(column[index]));
-    suspects.sort_unstable_by(|&a, &b| row(a).cmp(row(b)));
-    suspects.windows(2).any(|pair| row(pair[0]).eq(row(pair[1])))
+    let columns = scenarios.columns();
+    let hash = |columns: &[Vec<f64>], index: usize| {
+        let mix =
+            |hash: u64, column: &Vec<f64>| (hash.rotate_left(29) ^ bits(column[index])).wrapping_mul(GOLDEN_RATIO);
+        columns.iter().fold(0, mix)
+    };
+    // Two regions tell nearly all scenarios apart, even rounded ones, so the others are seldom read.
+    let some = sharing_a_hash(scenarios.len(), |index| hash(&columns[..columns.len().min(2)], index));
+    let mut few: Vec<usize> =
+        sharing_a_hash(some.len(), |at| hash(columns, some[at])).iter().map(|&at| some[at]).collect();
+    let row = |index: usize| columns.iter().map(move |column| bits(column[index]));
+    few.sort_unstable_by(|&a, &b| row(a).cmp(row(b)));
+    few.windows(2).any(|pair| row(pair[0]).eq(row(pair[1])))
 }
 
-/// The places of all values that occur twice, and of a few others whose hashes do.
-fn sharing_a_value(values: &[f64]) -> Vec<usize> {
-    let words = (values.len() / 4).next_power_of_two().max(2);
-    let slot = |value: f64| {
-        let hash = bits(value).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (59 - words.trailing_zeros());
-        (hash as usize >> 5, 1u32 << (hash & 31))
-    };
+/// The places below `count` whose hash occurs twice, and a few more whose leading bits do.
+fn sharing_a_hash(count: usize, hash: impl Fn(usize) -> u64) -> Vec<usize> {
+    let words = (count / 4).next_power_of_two().max(2);
+    let slots: Vec<u32> = (0..count).map(|at| (hash(at) >> (59 - words.trailing_zeros())) as u32).collect();
     let mut seen = vec![[0u32; 2]; words];
-    for (word, bit) in values.iter().map(|&value| slot(value)) {
-        let [once, twice] = &mut seen[word];
+    for &slot in &slots {
+        let ([once, twice], bit) = (&mut seen[slot as usize >> 5], 1 << (slot & 31));
         *twice |= *once & bit;
         *once |= bit;
     }
-    let (mut places, mut count) = (vec![0; values.len() + 1], 0);
-    for (place, (word, bit)) in values.iter().map(|&value| slot(value)).enumerate() {
-        places[count] = place;
-        count += usize::from(seen[word][1] & bit != 0);
-    }
-    places.truncate(count);
-    places
+    (0..count).filter(|&at| seen[slots[at] as usize >> 5][1] & 1 << (slots[at] & 31) != 0).collect()
 }
 
 /// Adding 0 turns −0 into 0.

@@ -69,8 +69,10 @@ impl Engine<'_> {
         let describe = |(limit, lacking): &(Limit, f64)| {
             format!("{} lacks {} MW{}", limit.line.name(system), megawatts(*lacking), occasion(&limit.point))
         };
-        let mut named: Vec<String> = limits.iter().take(NAMED).map(describe).collect();
-        named.extend((limits.len() > NAMED).then(|| format!("and {at_least}{} more", limits.len() - NAMED)));
+        let is_notable = |limit: &&(Limit, f64)| limit.1 >= 0.01 * limits[0].1;
+        let mut named: Vec<String> = limits.iter().take(NAMED).filter(is_notable).map(describe).collect();
+        let rest = limits.len() - named.len();
+        named.extend((rest > 0).then(|| format!("and {at_least}{rest} more")));
         let reason = match named.is_empty() {
             true => "too little ramp on the units that have room to move".to_owned(),
             false => format!("too little line capacity: {}", named.join("; ")),
