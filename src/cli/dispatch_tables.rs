@@ -3,7 +3,7 @@
 use crate::experiment::{self, Columns, Datum};
 use crate::report::csv_text;
 use crate::study::{Case, ColumnKind, Solution};
-use crate::{Error, Result, Scenarios};
+use crate::{Error, Result, Scenarios, input};
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -36,15 +36,31 @@ pub(super) fn write(case: &Case, solution: &Solution, folder: &Path, format: For
     save(&path("lines"), &["row", "from_bus", "to_bus", "flow_mw", "rating_mw", "shadow_price"], rows)
 }
 
+pub(super) fn check_scenario_path(path: &Path, input: Option<&Path>) -> Result<()> {
+    let refuse = |why: &str| Err(Error::input(format!("--save-scenarios {}: {why}", path.display())));
+    if !["csv", "parquet"].contains(&input::extension(path).as_str()) {
+        return refuse("end the name in .csv or .parquet");
+    }
+    match path.canonicalize() {
+        Ok(path) if input.is_some_and(|input| input.canonicalize().is_ok_and(|input| input == path)) => {
+            refuse("this is the scenario file itself; choose another name")
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(super) fn write_scenarios(case: &Case, scenarios: &Scenarios, path: &Path) -> Result<()> {
-    let names: Vec<&str> = case.regions.iter().map(|region| region.name.as_str()).collect();
+    // Unmarked, they would be read back in the case's own unit.
+    let unit = if case.scenario_unit.is_some() { " (share)" } else { "" };
+    let names: Vec<String> = case.regions.iter().map(|region| format!("{}{unit}", region.name)).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
     save(path, &names, (0..scenarios.len()).map(|index| json!(scenarios.row(index))))
 }
 
 /// `rows` are arrays of numbers and nulls. The file's extension gives its format.
 fn save(path: &Path, header: &[&str], rows: impl Iterator<Item = Value>) -> Result<()> {
     let rows = rows.map(|row| if let Value::Array(row) = row { row } else { Vec::new() });
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("parquet")) {
+    if input::extension(path) == "parquet" {
         let rows: Vec<Vec<Datum>> = rows.map(|row| row.into_iter().map(Datum::from).collect()).collect();
         let mut columns = Columns::default();
         for (index, name) in header.iter().enumerate() {

@@ -15,13 +15,15 @@ use std::time::Instant;
 pub(super) struct Args {
     #[command(flatten)]
     common: Common,
-    /// How many scenarios to draw from the case's [errors]
-    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..))]
-    scenarios: u32,
+    /// How many scenarios to draw from the case's [errors] [default: 500, or all that it has if fewer]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    scenarios: Option<u32>,
     /// Take the scenarios from a table with a column for each region
     #[arg(long, value_name = "F", conflicts_with = "scenarios")]
     scenario_file: Option<PathBuf>,
 }
+
+const USUAL_SCENARIOS: usize = 500;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,13 +66,13 @@ pub(super) struct Common {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    args.common.run(args.scenarios as usize, args.scenario_file.as_deref(), None)
+    args.common.run(args.scenarios.map(|count| count as usize), args.scenario_file.as_deref(), None)
 }
 
 impl Common {
     pub(super) fn run(
         self,
-        scenarios: usize,
+        scenarios: Option<usize>,
         scenario_file: Option<&Path>,
         target_risk: Option<f64>,
     ) -> Result<ExitCode> {
@@ -84,11 +86,23 @@ impl Common {
                 self.case
             )));
         }
+        let errors = case.errors.as_deref();
+        let recorded = errors.and_then(|errors| errors.most_scenarios());
+        if scenario_file.is_some() && self.validate.is_some() && errors.is_some_and(|errors| errors.pool().is_some()) {
+            return Err(Error::input(format!(
+                "{}: its recorded [errors] may include the scenario file's rows, and validation needs others; \
+                 use --scenarios, which keeps the two apart",
+                self.case
+            )));
+        }
+        if let Some(path) = &self.save_scenarios {
+            dispatch_tables::check_scenario_path(path, scenario_file)?;
+        }
         let (given, notes) = scenario_file.map(|path| case.scenario_file(path)).transpose()?.unzip();
         output::notes(notes.iter().flatten());
         let trial = Trial {
             method: self.method,
-            scenarios,
+            scenarios: scenarios.unwrap_or(recorded.map_or(USUAL_SCENARIOS, |rows| rows.clamp(1, USUAL_SCENARIOS))),
             target_risk,
             seed: self.seed,
             repetition: 0,

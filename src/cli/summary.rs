@@ -56,7 +56,10 @@ fn headline(case: &Case, solution: &Solution) -> String {
 fn costs(outcome: &Outcome) -> Vec<String> {
     let solution = &outcome.solution;
     let premium = solution.uncertainty_cost.filter(|_| solution.method != Method::Deterministic);
-    let premium = premium.map_or(String::new(), |cost| format!(", of which uncertainty costs {cost:.2}"));
+    // Adding 0 turns a rounded −0 into 0.
+    let premium = premium
+        .map(|cost| (100.0 * cost).round() / 100.0 + 0.0)
+        .map_or(String::new(), |cost| format!(", of which uncertainty costs {cost:.2}"));
     let cost = solution.cost.map(|cost| format!("Cost: {cost:.2} $/h{premium}."));
     let prices = outcome.price_range().map(|[least, _, most]| format!("Prices: {least:.2} to {most:.2} $/MWh."));
     cost.into_iter().chain(prices).collect()

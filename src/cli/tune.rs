@@ -18,5 +18,5 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    args.common.run(0, None, Some(args.risk))
+    args.common.run(None, None, Some(args.risk))
 }

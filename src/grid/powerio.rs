@@ -38,7 +38,12 @@ pub(super) fn read_raw(text: &str, name: &str) -> Result<Grid, String> {
             .into());
     }
     let last = text.trim_end().lines().last().unwrap_or("");
-    if !matches!(last.trim().split([' ', '/', ',']).next(), Some("Q" | "q" | "0")) {
+    let first_field = |line: &str| line.trim().split([' ', '/', ',']).next().unwrap_or("").to_uppercase();
+    // Some writers leave out the final Q, but none stops before the transformers, the sixth section.
+    let sections = || text.lines().skip(3).filter(|line| first_field(line) == "0").count();
+    if !(first_field(last) == "Q"
+        || (first_field(last) == "0" && sections() >= 6 && !last.contains("BEGIN TRANSFORMER")))
+    {
         return Err(format!(
             "the file stops at line {}, in the middle of a section; copy it again",
             text.trim_end().lines().count()
@@ -66,6 +71,16 @@ pub(super) fn read_powermodels(mut document: Value, name: &str) -> Result<Grid, 
             let stated = POWERMODELS_OPTIONAL.iter().filter(|field| !element[**field].is_null());
             if let Some(field) = required.iter().chain(stated).find(|field| !element[**field].is_number()) {
                 return Err(format!("`{table}` {key} has no number for `{field}`; give one"));
+            }
+            // Julia writes an infinite limit as null, so only a missing one is a fault.
+            if table == "gen" && element.get("pmax").is_none() {
+                return Err(format!("`gen` {key} has no `pmax`; give one"));
+            }
+            let per_term = if element["model"] == 1 { 2 } else { 1 };
+            if let Some((terms, numbers)) = element["ncost"].as_u64().zip(element["cost"].as_array())
+                && terms.saturating_mul(per_term) != numbers.len() as u64
+            {
+                return Err(format!("`{table}` {key} has an `ncost` that does not fit its `cost`; correct one"));
             }
             // PowerModels applies a tap whatever this flag says, and `powerio-tx` does not.
             if table == "branch" {

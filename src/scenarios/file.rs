@@ -47,6 +47,7 @@ impl ScenarioUnit {
 
     fn of_header(header: &str) -> Option<Self> {
         match split_unit(header).1.to_lowercase().trim_start_matches("in ") {
+            "share" => Some(Self::Share),
             "mw" => Some(Self::Megawatt),
             "%" | "pct" | "percent" => Some(Self::Percent),
             _ => None,
@@ -91,6 +92,9 @@ pub(super) fn from_sheet(sheet: &Sheet, context: &Context) -> Result<(Scenarios,
     if sheet.rows() == 0 {
         return Err(sheet.error("there is no scenario below the header; add at least one row"));
     }
+    if !places.contains(&0) {
+        check_last_labels(sheet)?;
+    }
     let columns = places.iter().enumerate().map(|(region, &place)| shares(sheet, place, region, context));
     let scenarios = Scenarios::from_checked(columns.collect::<Result<_>>()?);
 
@@ -110,6 +114,19 @@ pub(super) fn from_sheet(sheet: &Sheet, context: &Context) -> Result<(Scenarios,
     Ok((scenarios, notes))
 }
 
+/// Where the first column numbers or dates the rows, last rows that it does not are sums or the like.
+fn check_last_labels(sheet: &Sheet) -> Result<()> {
+    let is_numbered = |row: &usize| sheet.text(*row, 0).starts_with(|letter: char| letter.is_ascii_digit());
+    let numbered = (0..sheet.rows()).take_while(is_numbered).count();
+    let others = numbered..sheet.rows();
+    if numbered >= 2 && (1..=10).contains(&others.len()) && !others.into_iter().any(|row| is_numbered(&row)) {
+        let why =
+            "this row is not numbered or dated as those above are, so it looks like a summary; remove or label it";
+        return Err(sheet.error_at(numbered, 0, why));
+    }
+    Ok(())
+}
+
 /// How many scenarios have an error below -100 %, and the row and region of the first.
 pub(super) fn below_zero_output(scenarios: &Scenarios) -> Option<(usize, usize, usize)> {
     let region_in = |row: usize| Some((row, scenarios.columns().iter().position(|column| column[row] < -1.0)?));
@@ -127,6 +144,8 @@ fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Res
                 sheet.error(format!("the column {header} is in MW, and errors are shares of the forecast; {REMEDY}"))
             );
         }
+        // As `--save-scenarios` writes them, whatever the case's own files hold.
+        (_, Some(ScenarioUnit::Share)) => in_header,
         (Some(stated), Some(own)) if stated != own => {
             return Err(sheet.error(format!(
                 "the column {} is not in the case's `scenario_unit`; change one of them",

@@ -70,7 +70,7 @@ pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>)
                 outcome.validation = session.validate(&certified, fresh(trial.validation_samples)?);
                 let drawn = outcome.validation.as_ref().map_or(0, |validation| validation.samples);
                 if drawn < trial.validation_samples as u64 {
-                    outcome.notes.push(format!("{}: validation has only {drawn} other hours to draw on", case.name));
+                    outcome.notes.push(format!("{}: validation has only {drawn} unused records to draw on", case.name));
                 }
             }
             if let Some(count) = trial.record_points {

@@ -47,7 +47,7 @@ fn a_faulty_region_is_refused_at_its_line() {
     ] {
         project("").write("case.toml", REGIONS.replace(old, new)).run(&["inspect", "case.toml"]).refuses(&[message]);
     }
-    project("").run(&["solve", "case.toml"]).refuses(&["no [errors]", "scenario file"]);
+    project("").run(&["solve", "case.toml"]).refuses(&["no [errors]", "--scenario-file"]);
 }
 
 #[test]

@@ -65,6 +65,21 @@ fn files_that_would_be_misread_are_refused() {
     solve("a.raw", &raw.replace(", 33, 0, 0, 60.00", ""), &costs).refuses(&["no PSS/E revision from 32 to 35"]);
     solve("a.raw", &raw.replace("1,1,1,20.0", "1,1,1,twenty"), &costs).refuses(&["a.raw: line 10", "twenty"]);
     solve("a.json", &json.replace("\"pd\": 0.2", "\"pd\": \"0,2\""), &[]).refuses(&["`load` 1 has no number for `pd`"]);
+    solve("a.json", &json.replacen("\"ncost\": 3", "\"ncost\": 2", 1), &[]).refuses(&["`gen` 4 has an `ncost`"]);
+    solve("a.json", &json.replace("\"pmax\": 1.2, ", ""), &[]).refuses(&["`gen` 4 has no `pmax`"]);
+    let end_of_branches = raw.find("END OF BRANCH DATA").unwrap();
+    solve("a.raw", &raw[..end_of_branches], &costs).refuses(&["copy it again"]);
     solve("a.json", &json[..500], &[]).refuses(&["a.json", "line", "correct the JSON"]);
     solve("a.json", "{\"buses\": []}", &[]).refuses(&["no known kind of grid"]);
+}
+
+#[test]
+fn a_table_of_costs_by_bus_goes_by_bus_and_not_by_position() {
+    let project = crate::support::Project::new();
+    project.write("a.raw", fixture("twin.raw"));
+    let with = |table: &str| project.write("c.csv", table).run(&["solve", "a.raw", "--set", "costs=c.csv", "--json"]);
+    let by_bus = "bus,quadratic,linear,constant\n4,0.05,45,20\n3,0,1,0\n2,0.02,30,0\n1,0.01,10,100\n";
+    assert_close(cost(with(by_bus)), TWIN_COST, 1e-8);
+    with(&by_bus.replace("\n3,", "\n4,")).refuses(&["row 2", "no further unit is at this bus"]);
+    with("unit,bus,linear\n1,4,10\n").refuses(&["unit row 1 is at bus 1"]);
 }

@@ -194,3 +194,17 @@ fn real_reports_give_the_errors_of_the_same_hours_in_the_prepared_table() {
         assert_eq!(from_reports, texas_rows("1", &[&table, &weather, &near]).0);
     }
 }
+
+#[test]
+fn a_code_for_a_missing_value_is_a_gap_and_gigawatts_are_refused() {
+    let (errors, ran) = hills(&history(&(table() + "2022-11-07 04:00,90,100,50,50,-9999\n")), "5", &[NEAR]);
+    assert_eq!(errors, NEAREST);
+    ran.notes(&["1 without all conditions"]);
+    solve(&history(&table().replace("hills_actual", "hills_actual (GW)")), "5", &[]).refuses(&["is not in MW"]);
+}
+
+#[test]
+fn tuning_says_when_the_hours_are_too_few() {
+    let ran = history(&table()).run(&["tune", "case.toml", "--risk", "0.01", "--set", "line_scale=2"]);
+    ran.exits(1).prints(&["the history has too few hours: all 6 certify"]);
+}

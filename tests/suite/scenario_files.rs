@@ -75,3 +75,32 @@ fn a_case_can_name_its_own_scenario_file() {
     assert_eq!(scenarios_of(&project, "case.toml", &["--scenarios", "2"]).0, [[0.1, 0.2], [0.3, 0.4]]);
     project.run(&["solve", "case.toml", "--scenarios", "4"]).refuses(&["only 3 rows", "replacement"]);
 }
+
+#[test]
+fn last_rows_without_a_number_and_columns_in_kilowatts_are_refused() {
+    for label in ["Std dev", "Summe", ""] {
+        refused(&format!("id,hills,coast\n1,0.1,0\n2,0,0.1\n{label},0.1,0.1\n"), &["row 3", "looks like a summary"]);
+    }
+    refused("hills (kW),coast\n0.1,0\n", &["`hills (kW)` is not in MW"]);
+}
+
+#[test]
+fn saved_scenarios_read_back_the_same_whatever_the_unit_of_the_case() {
+    let (project, unit) = (project(""), ["--set", "scenario_unit=MW"]);
+    project.write("e.csv", "hills,coast\n1,-2\n");
+    let (saved, _) = scenarios_of(&project, "case.toml", &[&unit[..], &["--scenario-file", "e.csv"]].concat());
+    project.write("again.csv", project.read("used.csv"));
+    let (again, _) = scenarios_of(&project, "case.toml", &[&unit[..], &["--scenario-file", "again.csv"]].concat());
+    assert_eq!((saved, again), (vec![vec![0.1, -0.1]], vec![vec![0.1, -0.1]]));
+    let save_as = |name| project.run(&["solve", "case.toml", "--scenario-file", "e.csv", "--save-scenarios", name]);
+    save_as("./e.csv").refuses(&["the scenario file itself"]);
+    save_as("e.xlsx").refuses(&[".csv or .parquet"]);
+}
+
+#[test]
+fn a_short_file_of_a_case_is_used_whole_and_never_validates_its_own_rows() {
+    let project = project("kind = 'file'\nfile = 'e.csv'");
+    project.write("e.csv", "hills,coast\n0.1,0\n0,0.1\n");
+    assert_eq!(project.run(&["solve", "case.toml", "--json"]).succeeds().json()["scenarios"], 2);
+    project.run(&["solve", "case.toml", "--scenario-file", "e.csv", "--validate", "9"]).refuses(&["needs others"]);
+}

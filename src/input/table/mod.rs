@@ -74,6 +74,13 @@ impl Texts {
     }
 }
 
+/// Whether a header states a unit of power or energy that would be off by thousands.
+fn has_foreign_unit(header: &str) -> bool {
+    let unit = split_unit(header).1.to_lowercase();
+    unit.split(|letter: char| !letter.is_alphabetic()).any(|word| ["kw", "gw", "kwh", "gwh"].contains(&word))
+        || unit == "w"
+}
+
 /// A cell that should hold a number.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Cell {
@@ -132,6 +139,9 @@ impl Sheet {
         });
         match by_name.get(&fold(name)).map_or(&[][..], Vec::as_slice) {
             [] => Ok(None),
+            &[place] if has_foreign_unit(&self.headers[place]) => {
+                Err(self.error(format!("the column {} is not in MW or MWh; convert it", quoted(&self.headers[place]))))
+            }
             &[place] => Ok(Some(place)),
             &[first, second, ..] => {
                 let (first, second) = (first + 1, second + 1);

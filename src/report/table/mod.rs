@@ -112,7 +112,15 @@ impl TableSpec {
         let (mut lines, mut corner) = (Vec::new(), String::new());
         for spec in &self.rows {
             let (rows, _) = select::keep(results, &spec.filter);
-            let fields = select::separating(&rows, &results.run.axes, &self.by, &[]);
+            let mut fields = select::separating(&rows, &results.run.axes, &self.by, &[]);
+            if spec.label.is_none() && results.partial().is_some() {
+                // The finished cells may agree on an axis that the manifest varies.
+                let planned = &results.run.combinations;
+                let varies = |axis: &usize| planned.iter().any(|other| other.values[*axis] != planned[0].values[*axis]);
+                let missing =
+                    (0..results.run.axes.len()).filter(varies).map(Field::Axis).filter(|axis| !fields.contains(axis));
+                fields.extend(missing.collect::<Vec<_>>());
+            }
             // A lone axis is named once, above its values.
             let lone =
                 fields.first().copied().filter(|_| self.rows.len() == 1 && spec.label.is_none() && fields.len() == 1);

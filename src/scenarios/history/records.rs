@@ -79,6 +79,9 @@ pub(super) fn for_each_table(
     Ok(skipped)
 }
 
+/// Weather archives write these for a gap. Taken as numbers, they would swamp a condition's spread.
+const MISSING_CODES: [f64; 7] = [-99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
+
 fn value(sheet: &Sheet, row: usize, column: usize) -> Result<f64> {
     match sheet.cell(row, column)? {
         Cell::Number(number) | Cell::Percent(number) if number.abs() > 1e12 => Err(sheet.error_at(
@@ -86,6 +89,7 @@ fn value(sheet: &Sheet, row: usize, column: usize) -> Result<f64> {
             column,
             "this number is too large to be a measurement; correct it or leave the cell empty",
         )),
+        Cell::Number(number) if MISSING_CODES.contains(&number) => Ok(f64::NAN),
         Cell::Number(number) | Cell::Percent(number) => Ok(number),
         Cell::Missing => Ok(f64::NAN),
     }

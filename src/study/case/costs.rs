@@ -14,6 +14,7 @@ type Stated = Option<std::result::Result<Cost, String>>;
 type Priced = Vec<(usize, Cost)>;
 
 const UNIT_COLUMN: [&str; 3] = ["unit", "row", "gen"];
+const BUS_COLUMN: [&str; 4] = ["bus", "gen_bus", "bus_number", "bus_id"];
 const TERM_COLUMNS: [[&str; 2]; 3] = [["quadratic", "c2"], ["linear", "c1"], ["constant", "c0"]];
 
 /// The key `costs`.
@@ -66,7 +67,7 @@ impl Costs {
                         .map(Some)
                         .collect()
                 } else {
-                    from_table(path, units)?
+                    from_table(path, grid)?
                 };
                 if costs.len() == units {
                     Ok(costs)
@@ -78,8 +79,10 @@ impl Costs {
     }
 }
 
-/// With a `unit` column the table may give only some units; without one, its rows are the units.
-fn from_table(path: &Path, units: usize) -> Result<Vec<Stated>> {
+/// With a `unit` column the table may give only some units; without one, its rows are the units, in
+/// the grid's order or by a `bus` column.
+fn from_table(path: &Path, grid: &Grid) -> Result<Vec<Stated>> {
+    let units = grid.units.len();
     let sheet = Sheet::read(path, &|name| UNIT_COLUMN.contains(&name) || TERM_COLUMNS.as_flattened().contains(&name))?;
     let terms = TERM_COLUMNS.iter().map(|names| sheet.any_column(names)).collect::<Result<Vec<_>>>()?;
     let linear = terms[1].ok_or_else(|| sheet.missing("`linear`, the price in $/MWh,"))?;
@@ -92,9 +95,15 @@ fn from_table(path: &Path, units: usize) -> Result<Vec<Stated>> {
             return Err(sheet.error(format!("the column {} is unknown; did you mean `{name}`?", input::quoted(header))));
         }
     }
+    let bus_column = sheet.any_column(&BUS_COLUMN)?;
+    let bus_of = |unit: usize| grid.buses[grid.units[unit].bus].number;
     let mut costs: Vec<Stated> = vec![None; if unit_column.is_some() { units } else { sheet.rows() }];
     for row in 0..sheet.rows() {
+        let bus = bus_column.map(|column| sheet.number(row, column).map(|bus| (column, bus))).transpose()?;
         let unit = match unit_column {
+            None if let Some((column, bus)) = bus.filter(|_| costs.len() == units) => (0..units)
+                .find(|&unit| bus_of(unit) as f64 == bus && costs[unit].is_none())
+                .ok_or_else(|| sheet.error_at(row, column, "no further unit is at this bus; correct it"))?,
             None => row,
             Some(column) => match sheet.number(row, column)? {
                 unit if unit.fract() == 0.0
@@ -112,6 +121,11 @@ fn from_table(path: &Path, units: usize) -> Result<Vec<Stated>> {
                 }
             },
         };
+        if let Some((column, _)) = bus.filter(|(_, bus)| unit_column.is_some() && bus_of(unit) as f64 != *bus) {
+            let why =
+                format!("unit row {} is at bus {}; `unit` counts the grid's units from 1", unit + 1, bus_of(unit));
+            return Err(sheet.error_at(row, column, why));
+        }
         let term = |column: &Option<usize>| match *column {
             Some(column) if column == linear || sheet.cell(row, column)? != Cell::Missing => sheet.number(row, column),
             _ => Ok(0.0),

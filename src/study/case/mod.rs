@@ -75,8 +75,13 @@ impl Case {
     /// The model to draw from, or what to do when there is none.
     pub(crate) fn error_model(&self) -> Result<&ErrorModel> {
         self.require_regions()?;
-        let missing =
-            || format!("{} has no [errors] table to draw scenarios from; add one, or give a scenario file", self.name);
+        let missing = || {
+            format!(
+                "{} has no [errors] table to draw from; add a distribution, the output of `scedlab fit`, or \
+             errors = {{ kind = \"file\", file = \"my-errors.csv\" }}. To solve without validating, --scenario-file is enough",
+                self.name
+            )
+        };
         self.errors.as_deref().ok_or_else(|| Error::input(missing()))
     }
 
