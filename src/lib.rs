@@ -1,4 +1,12 @@
 //! Chance-constrained economic dispatch by the scenario approach.
+//!
+//! Open a [`Case`], draw or read [`Scenarios`], and [`solve`] for a [`Solution`] with its certificate:
+//!
+//! ```no_run
+#![doc = include_str!("../examples/solve_case.rs")]
+//! ```
+
+#![warn(missing_docs)]
 
 pub mod cli;
 mod compression;

@@ -62,7 +62,9 @@ fn costs(outcome: &Outcome) -> Vec<String> {
         .map_or(String::new(), |cost| format!(", of which uncertainty costs {cost:.2}"));
     let cost = solution.cost.map(|cost| format!("Cost: {cost:.2} $/h{premium}."));
     let prices = outcome.price_range().map(|[least, _, most]| format!("Prices: {least:.2} to {most:.2} $/MWh."));
-    cost.into_iter().chain(prices).collect()
+    let is_lopsided = solution.uncertainty_cost.is_some_and(|cost| cost < -0.005);
+    let why = "The errors lie to one side of the forecast, so the flows at the forecast itself may pass their limits.";
+    cost.into_iter().chain(is_lopsided.then(|| why.to_owned())).chain(prices).collect()
 }
 
 fn certificate(case: &Case, solution: &Solution) -> Vec<String> {

@@ -22,6 +22,11 @@ pub(crate) trait Enclosure {
     /// Those scenarios, by rising index. Their number is the compression complexity.
     fn members(&self) -> &[usize];
 
+    /// Whether other scenarios could stand in for a member, as clipped errors do on a face. That voids the lower bound.
+    fn has_ties(&self) -> bool {
+        false
+    }
+
     /// For each draw, whether it lies outside.
     fn escapes(&self, draws: &Scenarios) -> Vec<bool>;
 }

@@ -20,6 +20,8 @@ pub(super) const VIOLATION: f64 = 1e-6;
 const BATCH: usize = 8;
 /// With this many rows, the search for the least overloads stops looking for further lines.
 pub(super) const MOST_SOFT_ROWS: usize = 100;
+/// It only adds detail to a verdict, so it also gives up after this many steps.
+const MOST_SOFT_STEPS: usize = 20_000;
 /// MW per unit of multiplier; so stiff that the tie-break overloads nothing.
 pub(super) const SOFTNESS: f64 = 0.01;
 /// A guard against cycling; the hardest public grids add a few thousand rows.
@@ -105,13 +107,21 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn solve(&mut self, mut task: Task) -> Result<Verdict> {
+        // A warm start only saves time, so it must never be why there is no answer.
+        match self.generate_rows(&mut task) {
+            Err(_) if task.start.take().is_some() => self.generate_rows(&mut task),
+            verdict => verdict,
+        }
+    }
+
+    fn generate_rows(&mut self, task: &mut Task) -> Result<Verdict> {
         let system = self.system;
         let totals = self.totals(task.set);
         if super::shortage::of_units(system, &totals).is_some() {
             return Ok(Verdict::Infeasible(Vec::new()));
         }
         let is_soft = matches!(task.scope, Scope::LeastOverload(_));
-        let mut solver = self.start(&mut task, &totals, is_soft);
+        let mut solver = self.start(task, &totals, is_soft);
         let mut fresh: Vec<Line> = Vec::new();
         for _ in 0..MOST_ROUNDS {
             if !solver.settle()? {
@@ -182,7 +192,8 @@ impl<'a> Engine<'a> {
         rows.extend(carried.into_iter().map(|(limit, multiplier)| self.row(limit, multiplier, is_soft)));
         let shapes =
             system.units.iter().map(|unit| system.shape(unit, totals[unit.island].map(|end| end.total), is_soft));
-        let limits = Limits { tolerance: system.tolerance, cost_span: self.cost_span, deadline: self.deadline };
+        let steps = if is_soft { MOST_SOFT_STEPS } else { usize::MAX };
+        let limits = Limits { steps, tolerance: system.tolerance, cost_span: self.cost_span, deadline: self.deadline };
         Solver::new(shapes.collect(), rows, task.start.map_or(&Faces::default(), |start| &start.faces), limits)
     }
 

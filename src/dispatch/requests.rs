@@ -23,7 +23,7 @@ impl Engine<'_> {
         let screen = self.screen(set);
         match self.solve(Task { set, screen: &screen, start, scope: Scope::Whole })? {
             Verdict::Optimal(optimum) => Ok(Ok(optimum)),
-            Verdict::Infeasible(proof) => Ok(Err(self.explain(set, &screen, &proof)?)),
+            Verdict::Infeasible(proof) => Ok(Err(self.explain(set, &screen, &proof))),
         }
     }
 

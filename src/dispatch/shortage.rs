@@ -1,11 +1,10 @@
 //! Why no dispatch exists.
 
-use super::engine::{MOST_SOFT_ROWS, SOFTNESS, Scope, Task};
-use super::optimum::Limit;
+use super::engine::{MOST_SOFT_ROWS, SOFTNESS, Scope, Task, Verdict};
+use super::optimum::{Limit, Optimum};
 use super::screen::Screen;
 use super::sets::{ErrorSet, Extreme};
 use super::{Engine, Line, System};
-use crate::Result;
 
 /// Lines named in the reason; the list beside it goes on.
 const NAMED: usize = 5;
@@ -14,6 +13,19 @@ pub(crate) struct Shortage {
     pub reason: String,
     /// The limits that the least overloaded dispatch passes, with the MW that each lacks, worst first.
     pub limits: Vec<(Limit, f64)>,
+}
+
+impl Shortage {
+    fn unmeasured(system: &System, lines: &[Line]) -> Self {
+        let mut names: Vec<String> = lines.iter().map(|line| line.name(system)).collect();
+        names.sort();
+        names.dedup();
+        let reason = match names.is_empty() {
+            true => "too little ramp on the units that have room to move".to_owned(),
+            false => format!("too little line capacity: these cannot all hold: {}", crate::input::listed(&names)),
+        };
+        Self { reason, limits: Vec::new() }
+    }
 }
 
 /// What the units of an island lack whatever the lines do, given its least and greatest total errors.
@@ -44,20 +56,18 @@ pub(super) fn of_units(system: &System, totals: &[[Extreme; 2]]) -> Option<Strin
 
 impl Engine<'_> {
     /// `proof` holds the limits of the solver's proof that `set` leaves no dispatch.
-    pub(super) fn explain(
-        &mut self,
-        set: &mut dyn ErrorSet,
-        screen: &Screen,
-        proof: &[(Limit, f64)],
-    ) -> Result<Shortage> {
+    pub(super) fn explain(&mut self, set: &mut dyn ErrorSet, screen: &Screen, proof: &[(Limit, f64)]) -> Shortage {
         let system = self.system;
         let totals = self.totals(set);
         if let Some(reason) = of_units(system, &totals).or_else(|| self.of_reserve(&totals)) {
-            return Ok(Shortage { reason, limits: Vec::new() });
+            return Shortage { reason, limits: Vec::new() };
         }
         let lines: Vec<Line> = proof.iter().map(|(limit, _)| limit.line).collect();
-        let least = self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload(&lines) })?.optimum();
-        let mut limits = least.map_or_else(Vec::new, |least| least.limits);
+        let least = self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload(&lines) });
+        // The proof stands even if measuring the overloads breaks down or runs out of time.
+        let Ok(Verdict::Optimal(Optimum { mut limits, .. })) = least else {
+            return Shortage::unmeasured(system, &lines);
+        };
         let at_least = if limits.len() + 2 * system.islands.len() >= MOST_SOFT_ROWS { "at least " } else { "" };
         limits.iter_mut().for_each(|(_, multiplier)| *multiplier *= SOFTNESS);
         limits.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -73,11 +83,10 @@ impl Engine<'_> {
         let mut named: Vec<String> = limits.iter().take(NAMED).filter(is_notable).map(describe).collect();
         let rest = limits.len() - named.len();
         named.extend((rest > 0).then(|| format!("and {at_least}{rest} more")));
-        let reason = match named.is_empty() {
-            true => "too little ramp on the units that have room to move".to_owned(),
-            false => format!("too little line capacity: {}", named.join("; ")),
-        };
-        Ok(Shortage { reason, limits })
+        match named.is_empty() {
+            true => Shortage::unmeasured(system, &lines),
+            false => Shortage { reason: format!("too little line capacity: {}", named.join("; ")), limits },
+        }
     }
 
     /// Ramp and capacity may each suffice, but not on the same units: a unit's share is bounded by both.

@@ -188,8 +188,9 @@ fn add_certificate(
         solution.details.bounds = Some(bounds);
         Ok((Some(complexity), Some([if is_one_sided { 0.0 } else { bounds.lower }, bounds.upper])))
     };
-    if let Some((_, members)) = &attempt.enclosure {
-        (solution.compression_complexity, solution.compression_risk) = risk(members.len(), is_one_sided)?;
+    if let Some((enclosure, members)) = &attempt.enclosure {
+        (solution.compression_complexity, solution.compression_risk) =
+            risk(members.len(), is_one_sided || enclosure.has_ties())?;
     }
     if let Some(support) = &attempt.support {
         (solution.solution_complexity, solution.solution_risk) =

@@ -37,3 +37,25 @@ fn every_method_matches_the_expected_costs_and_support() {
         }
     }
 }
+
+#[test]
+#[ignore = "downloads a grid"]
+fn units_with_narrow_ranges_of_price_do_not_make_the_solver_zigzag() {
+    let project = Project::new();
+    let region = |bus| format!("[[region]]\nname = 'r{bus}'\nfarms = [{{ bus = {bus}, capacity_mw = 500 }}]\n");
+    let keys = "grid = 'pglib:case39_epri'\nforecast = 0.5\nload_scale = 0.7\nparticipation = 'nonnegative'\n\
+                errors = { kind = 'normal', sd = 0.2 }\n";
+    project.write("case.toml", keys.to_owned() + &[25, 22, 34, 12, 36].map(region).concat());
+    // `none` has HiGHS confirm each verdict and each cost.
+    for (scale, status) in
+        [("line_scale=0.4", "infeasible"), ("line_scale=0.6", "optimal"), ("line_scale=0.9", "optimal")]
+    {
+        for method in ["line-hull", "none"] {
+            let found = project
+                .run(&["solve", "case.toml", "--scenarios", "100", "--set", scale, "--method", method, "--json"])
+                .json();
+            assert_eq!(found["status"], status, "{scale}, {method}: {}", found["reason"]);
+            assert!(status == "optimal" || found["overloaded_lines"][0]["lacking_mw"].is_number());
+        }
+    }
+}

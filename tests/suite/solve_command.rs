@@ -209,3 +209,19 @@ fn risk_prints_the_three_theories_and_refuses_nonsense() {
     risk(&["--complexity", "501"]).refuses(&["at most 500"]);
     risk(&["--complexity", "2", "--beta", "NaN"]).refuses(&["above 0 and below 1"]);
 }
+
+#[test]
+fn clipped_errors_leave_the_box_no_lower_bound() {
+    let project = two_buses();
+    let region = |index| format!("[[region]]\nname = 'r{index}'\nfarms = [{{ bus = 2, capacity_mw = 12.5 }}]\n");
+    project.write("case.toml", format!("grid = 'grid.m'\nforecast = 0.5\n{}", (0..8).map(region).collect::<String>()));
+    let lower_bound = |clip: f64| {
+        let error = |row: u32, region: u32| (0.05 * f64::from(row * (region + 1)).sin()).clamp(-clip, clip).to_string();
+        let rows = (1..300).map(|row| (0..8).map(|region| error(row, region)).collect::<Vec<_>>().join(",") + "\n");
+        project.write("errors.csv", "r0,r1,r2,r3,r4,r5,r6,r7\n".to_owned() + &rows.collect::<String>());
+        solve(&project, &["--method", "box", "--beta", "0.5", "--json"]).succeeds().json()["compression_risk"][0]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(lower_bound(1.0) > 0.0 && lower_bound(0.049) == 0.0);
+}

@@ -75,9 +75,9 @@ impl Engine<'_> {
                     optimum
                 }
                 (Verdict::Infeasible(proof), Ok(None) | Err(_)) => {
-                    return Ok(Explicit::Done(Err(self.explain(set, &screen, &proof)?)));
+                    return Ok(Explicit::Done(Err(self.explain(set, &screen, &proof))));
                 }
-                (_, Err(error)) => return Err(error),
+                (_, Err(error)) => return Err(Error::failure(format!("{error}; `line-hull` needs no general solver"))),
                 _ => return Err(Error::failure("the two solvers disagree on whether a dispatch exists")),
             };
             // The paper leaves the other lines unchecked.

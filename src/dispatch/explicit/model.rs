@@ -6,11 +6,15 @@ use crate::dispatch::{Line, Participation, System};
 
 /// The program. Its first variables are the set-point and the participation of each unit in turn.
 pub(super) fn formulate(system: &System, listing: &Listing, lines: &[Line]) -> Program {
-    let mut model = Model { system, program: Program::default(), base: system.grid.base_mva };
+    let totals: Vec<Vec<f64>> = (0..system.islands.len()).map(|island| listing.totals(system, island)).collect();
+    let largest = |totals: &Vec<f64>| totals.iter().map(|total| total.abs()).reduce(f64::max).filter(|&mw| mw > 0.0);
+    let base = system.grid.base_mva;
+    let errors = totals.iter().map(|totals| largest(totals).unwrap_or(base)).collect();
+    let mut model = Model { system, program: Program::default(), base, errors };
     model.variables_of_units();
     model.piecewise_costs();
     model.balances();
-    model.unit_limits(listing);
+    model.unit_limits(&totals);
     if !lines.is_empty() {
         let angles = [0, 1].map(|part| model.power_flow(part));
         lines.iter().for_each(|line| model.line_limits(line, angles, listing));
@@ -27,6 +31,8 @@ struct Model<'a> {
     system: &'a System<'a>,
     program: Program,
     base: f64,
+    /// By island, the largest total error in MW. The variable of a unit's participation is its answer to that error.
+    errors: Vec<f64>,
 }
 
 impl Model<'_> {
@@ -51,22 +57,21 @@ impl Model<'_> {
 
     fn balances(&mut self) {
         for (index, island) in self.system.islands.iter().enumerate().filter(|(_, island)| island.has_units) {
-            for (part, sum) in [island.demand / self.base, 1.0].into_iter().enumerate() {
+            for (part, sum) in [island.demand / self.base, self.errors[index] / self.base].into_iter().enumerate() {
                 let units = self.system.units.iter().enumerate().filter(|(_, unit)| unit.island == index);
                 self.program.add_row([sum; 2], units.map(|(unit, _)| (2 * unit + part, 1.0)));
             }
         }
     }
 
-    fn unit_limits(&mut self, listing: &Listing) {
+    fn unit_limits(&mut self, totals: &[Vec<f64>]) {
         let (system, base) = (self.system, self.base);
-        let totals: Vec<Vec<f64>> = (0..system.islands.len()).map(|island| listing.totals(system, island)).collect();
         for (index, unit) in system.units.iter().enumerate() {
             let (set_point, share) = (2 * index, 2 * index + 1);
-            for total in &totals[unit.island] {
-                self.program.add_row([unit.min / base, unit.max / base], [(set_point, 1.0), (share, -total / base)]);
+            for total in totals[unit.island].iter().map(|total| total / self.errors[unit.island]) {
+                self.program.add_row([unit.min / base, unit.max / base], [(set_point, 1.0), (share, -total)]);
                 if unit.ramp.is_finite() {
-                    self.program.add_row([-unit.ramp / base, unit.ramp / base], [(share, total / base)]);
+                    self.program.add_row([-unit.ramp / base, unit.ramp / base], [(share, total)]);
                 }
             }
         }
@@ -115,7 +120,10 @@ impl Model<'_> {
         let (rating, fixed) = (line.rating(self.system), line.fixed_flow(self.system));
         for [total, push] in listing.shadow(self.system, line) {
             let bounds = [-rating, rating].map(|limit| (limit - fixed - push) / self.base);
-            self.program.add_row(bounds, [(nominal, 1.0), (response, -total / self.base)]);
+            self.program.add_row(
+                bounds,
+                [(nominal, 1.0), (response, -total / self.errors[self.system.island_of(line.branch)])],
+            );
         }
     }
 }

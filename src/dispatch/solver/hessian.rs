@@ -12,6 +12,8 @@ const LIFETIME: usize = 2000;
 
 #[derive(Default)]
 pub(super) struct Hessian {
+    /// In MW per unit of multiplier.
+    pub damping: f64,
     qr: Qr,
     /// For each slot of the factorisation that holds a free direction, its unit and that direction.
     directions: Vec<Option<(usize, Pair)>>,
@@ -23,8 +25,8 @@ pub(super) struct Hessian {
 }
 
 impl Hessian {
-    pub fn new<T>(shapes: &[Shape], places: &[Place], rows: &[Row<T>]) -> Self {
-        let mut hessian = Self::default();
+    pub fn new<T>(shapes: &[Shape], places: &[Place], rows: &[Row<T>], damping: f64) -> Self {
+        let mut hessian = Self { damping, ..Self::default() };
         for (unit, (shape, place)) in shapes.iter().zip(places).enumerate() {
             let slots = place.free_directions(shape).map(|direction| {
                 hessian.directions.push(Some((unit, direction?)));
@@ -42,7 +44,7 @@ impl Hessian {
         let entry =
             |free: &Option<(usize, Pair)>| free.map_or(0.0, |(unit, way)| row.weights[unit] * inner(row.mix, way));
         let mut column: Vec<f64> = self.directions.iter().map(entry).collect();
-        column[damping_slot] = row.damping().sqrt();
+        column[damping_slot] = (self.damping + row.softness).sqrt();
         self.damping_slots.push(damping_slot);
         self.qr.push_column(column);
     }
@@ -69,7 +71,7 @@ impl Hessian {
                 return;
             }
         }
-        *self = Self::new(shapes, places, rows);
+        *self = Self::new(shapes, places, rows, self.damping);
     }
 
     fn replace_directions<T>(&mut self, unit: usize, shape: &Shape, place: &Place, rows: &[Row<T>]) {

@@ -36,12 +36,6 @@ pub(crate) struct Row<T> {
     pub label: T,
 }
 
-impl<T> Row<T> {
-    fn damping(&self) -> f64 {
-        DAMPING + self.softness
-    }
-}
-
 /// Where the units stood at an optimum: a guess that speeds up the start of a like problem.
 #[derive(Clone, Default)]
 pub(crate) struct Faces(Vec<Face>);
@@ -52,6 +46,8 @@ pub(crate) struct Limits {
     /// No two points of the polygons differ in cost by more.
     pub cost_span: f64,
     pub deadline: Option<Instant>,
+    /// The Newton steps left over the solver's life.
+    pub steps: usize,
 }
 
 pub(crate) struct Solver<'a, T> {
@@ -76,7 +72,7 @@ impl<'a, T> Solver<'a, T> {
             shape.best_place([pulls[0][unit], pulls[1][unit]], guess.0.get(unit).copied())
         };
         let places: Vec<Place> = shapes.iter().enumerate().map(best).collect();
-        let hessian = Hessian::new(&shapes, &places, &rows);
+        let hessian = Hessian::new(&shapes, &places, &rows, DAMPING);
         Self { shapes, places, rows, points: blank, pulls, hessian, search: Search::default(), limits }
     }
 
@@ -101,7 +97,14 @@ impl<'a, T> Solver<'a, T> {
     /// Finds the optimum under the present rows, dropping those that go slack. False if they cannot all hold.
     pub fn settle(&mut self) -> Result<bool> {
         let mut idle_steps = 0;
-        for _ in 0..2000 + 20 * (self.shapes.len() + self.rows.len()) {
+        self.search.forget(self.shapes.len());
+        self.set_damping(DAMPING);
+        for steps in 1..2000 + 20 * (self.shapes.len() + self.rows.len()) {
+            let Some(steps_left) = self.limits.steps.checked_sub(1) else { break };
+            self.limits.steps = steps_left;
+            if steps % 64 == 0 {
+                self.search.fade();
+            }
             if self.limits.deadline.is_some_and(|deadline| Instant::now() > deadline) {
                 return Err(Error::failure("the time limit was reached"));
             }
@@ -116,11 +119,23 @@ impl<'a, T> Solver<'a, T> {
             if is_hard && gain > self.limits.cost_span {
                 return Ok(false);
             }
-            // Prices keep rising and no unit answers: the rows miss each other by a hair, or by rounding.
-            if idle_steps == 50 {
-                return Ok(worst <= 20.0 * self.limits.tolerance);
+            let mut direction = residuals.clone();
+            self.hessian.solve(&mut direction);
+            // The part of the residuals that no free unit can mend.
+            let conflict = self.hessian.damping * largest(direction.iter().copied());
+            let is_rounding = conflict <= self.limits.tolerance;
+            match idle_steps {
+                50.. if worst <= 20.0 * self.limits.tolerance => return Ok(true),
+                // Prices keep rising and no unit answers: the rows miss each other by a hair.
+                50.. if !is_rounding => return Ok(false),
+                50.. => break,
+                // Rounding in dependent rows moves their multipliers, and that stirs up new residuals.
+                3 | 6 if is_rounding => {
+                    self.set_damping(100.0 * self.hessian.damping);
+                    idle_steps += 1;
+                }
+                _ => idle_steps = if self.step(&residuals, &direction) { 0 } else { idle_steps + 1 },
             }
-            idle_steps = if self.step(&residuals) { 0 } else { idle_steps + 1 };
         }
         Err(Error::failure("the solver did not converge"))
     }
@@ -141,6 +156,12 @@ impl<'a, T> Solver<'a, T> {
         Ok(())
     }
 
+    fn set_damping(&mut self, damping: f64) {
+        if damping != self.hessian.damping {
+            self.hessian = Hessian::new(&self.shapes, &self.places, &self.rows, damping);
+        }
+    }
+
     fn residuals(&mut self) -> Vec<f64> {
         let [g, r] = &mut self.points;
         for ((g, r), place) in g.iter_mut().zip(r).zip(&self.places) {
@@ -157,18 +178,17 @@ impl<'a, T> Solver<'a, T> {
     }
 
     /// One Newton step. False if it changed no unit's face and dropped no row.
-    fn step(&mut self, residuals: &[f64]) -> bool {
-        let mut direction = residuals.to_vec();
-        self.hessian.solve(&mut direction);
+    fn step(&mut self, residuals: &[f64], direction: &[f64]) -> bool {
+        let damping = self.hessian.damping;
         // Bounded steps keep rounding small on the way to a proof of infeasibility.
         let reach = 100.0 * largest(self.rows.iter().map(|row| row.multiplier)).max(10.0);
         let mut ray = Ray {
-            slope: short_dot(&direction, residuals),
-            curvature: self.rows.iter().zip(&direction).map(|(row, rate)| row.damping() * rate * rate).sum(),
+            slope: short_dot(direction, residuals),
+            curvature: self.rows.iter().zip(direction).map(|(row, rate)| (damping + row.softness) * rate * rate).sum(),
             longest: reach / largest(direction.iter().copied()),
         };
         let mut blocking = None;
-        for (index, (row, &rate)) in self.rows.iter().zip(&direction).enumerate() {
+        for (index, (row, &rate)) in self.rows.iter().zip(direction).enumerate() {
             if !row.is_equality && rate < 0.0 && row.multiplier / -rate < ray.longest {
                 (ray.longest, blocking) = (row.multiplier / -rate, Some(index));
             }
@@ -180,7 +200,7 @@ impl<'a, T> Solver<'a, T> {
             pull(&self.rows, direction.iter().copied(), &mut self.pulls);
             step = self.search.run(&self.shapes, &mut self.places, &self.pulls, ray);
         }
-        for (row, rate) in self.rows.iter_mut().zip(&direction) {
+        for (row, rate) in self.rows.iter_mut().zip(direction) {
             row.multiplier += step * rate;
             if !row.is_equality {
                 row.multiplier = row.multiplier.max(0.0);

@@ -8,6 +8,10 @@ use std::collections::BinaryHeap;
 /// on has then reached a limit, and going on would throw all the other rows off.
 const LEAST_CURVATURE: f64 = 0.7;
 
+/// After this many events, a unit's every event stops the search. Steps that carry a unit right across its narrow
+/// range can zigzag for ever; stopping shows the next Newton step that it is free (Katzenelson, 1965).
+const RESTLESS: u32 = 8;
+
 /// The dual objective along a direction.
 pub(super) struct Ray {
     /// Its slope at the start, which is positive.
@@ -25,6 +29,8 @@ pub(super) struct Search {
     events: Vec<Reverse<(u64, u32)>>,
     /// The units that passed an event in the last search, some more than once.
     pub touched: Vec<usize>,
+    /// By unit, the events that it has passed since `forget`.
+    passed: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +44,16 @@ struct Path {
 }
 
 impl Search {
+    pub fn forget(&mut self, units: usize) {
+        self.passed.clear();
+        self.passed.resize(units, 0);
+    }
+
+    /// Only units that keep passing events stay restless; the others earn their long steps back.
+    pub fn fade(&mut self) {
+        self.passed.iter_mut().for_each(|passed| *passed /= 2);
+    }
+
     /// Moves every unit to the best step along `ray`, and returns that step.
     pub fn run(&mut self, shapes: &[Shape], places: &mut [Place], pulls: &[Vec<f64>; 2], ray: Ray) -> f64 {
         let pull_on = |unit: usize| -> Pair { [pulls[0][unit], pulls[1][unit]] };
@@ -88,6 +104,9 @@ impl Search {
             let bend = inner(pull, path.rates.point);
             slope += bend * (path.length - (now - path.since));
             curvature.add(bend);
+            // Stopping for a wall that the unit was on already could go to and fro on rounding alone.
+            let has_moved = path.rates.point.iter().any(|rate| (rate * path.length).abs() > 1e-9);
+            let is_progress = has_moved || !matches!(path.next, Event::Hit(_));
             let wall = place.pass(shape, path.next);
             (path.rates, path.since, path.length) = (place.rates(shape, pull), now, f64::INFINITY);
             curvature.add(-inner(pull, path.rates.point));
@@ -96,7 +115,9 @@ impl Search {
                 events.push(Reverse(((now + further).abs().to_bits(), unit as u32)));
             }
             self.touched.push(unit);
-            if curvature.value() < softest {
+            self.passed[unit] += 1;
+            let is_restless = self.passed[unit] > RESTLESS + 4 * shape.kinks.len() as u32;
+            if curvature.value() < softest || (is_restless && is_progress) {
                 break now;
             }
         };
