@@ -32,6 +32,7 @@ studies *options: build
 # Time scedlab against the Python peer
 bench *options: build
     benches/run "$@"
+    cargo bench --quiet --locked --bench risk
 
 # Run the tests that need nothing but this repository
 test *options:

@@ -4,11 +4,9 @@ Usage: bench.py SCEDLAB [PART...], where the parts are peer, scaling, grids, val
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,21 +43,27 @@ class Timing:
     megabytes: float
 
 
+# A child inherits its parent's peak memory, so each is started by an interpreter that has loaded next to nothing.
+LAUNCHER = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("\\n", time.perf_counter() - started, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+"""
+
+
 def run(*command: Word) -> Run:
     """Exit status 1, no dispatch, is a result."""
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
+    with tempfile.TemporaryFile("w+") as output:
+        launch = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+        errors = subprocess.run(launch, stdout=output, stderr=subprocess.PIPE, text=True, check=True).stderr
         output.seek(0)
-        errors.seek(0)
-        text = output.read().decode()
-        if process.returncode != 0 and not text.startswith("{"):
-            sys.exit(f"{command} failed:\n{errors.read().decode()}")
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Run(json.loads(text) if text.startswith("{") else text, wall, kilobytes / 1024)
+        text = output.read()
+    wall, peak, status = map(float, errors.split()[-3:])
+    if status != 0 and not text.startswith("{"):
+        sys.exit(f"{command} failed:\n{errors}")
+    megabytes = peak / 1024 ** (2 if sys.platform == "darwin" else 1)
+    return Run(json.loads(text) if text.startswith("{") else text, wall, megabytes)
 
 
 def shown(seconds: float) -> str:
@@ -153,13 +157,11 @@ class Bench:
         )
         row = [shown(drawing), shown(checking), f"{(drawing + checking) / drawing:.2f}", f"{done[0].megabytes:.0f}"]
         table("Validating Texas on a million draws", ["Drawing", "Checking", "Both over drawing", "Peak MB"], [row])
-        walls = [run(self.binary, "risk", "--scenarios", 1_000_000, "--complexity", 40).wall for _ in range(21)]
-        table("A risk bound at N = 1,000,000", ["Whole process"], [[shown(median(walls))]])
 
     def outages(self) -> None:
         base = self.solve("texas")
         rows = []
-        for keys in (["outages=all"], ["outages=all", "drop_unsurvivable=true", "emergency_scale=1.2"]):
+        for keys in (["outages=all"], ["outages=all", "emergency_scale=1.2"]):
             ours = self.solve("texas", *(word for key in keys for word in ("--set", key)), runs=7, status="")
             figures = [ours.output["outages"]["checked"], ours.output["status"], shown(ours.certified)]
             rows.append([", ".join(f"`{key}`" for key in keys), *figures, f"{ours.certified / base.certified:.1f}"])

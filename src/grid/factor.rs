@@ -143,7 +143,8 @@ impl Matrix {
         }
         entries.extend((0..nodes as u32).map(|node| (node, node, diagonal[node as usize])));
         let entries = bucketed(&bucketed(&entries, nodes, |entry| entry.1), nodes, |entry| entry.0);
-        let mut matrix = Self { starts: vec![0; nodes + 1], rows: Vec::new(), values: Vec::new() };
+        let (rows, values) = (Vec::with_capacity(entries.len()), Vec::with_capacity(entries.len()));
+        let mut matrix = Self { starts: vec![0; nodes + 1], rows, values };
         for parallel in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             matrix.rows.push(parallel[0].1);
             matrix.values.push(parallel.iter().map(|entry| entry.2).sum());

@@ -8,6 +8,9 @@ use crate::dispatch::{Dropped, Engine, Optimum, Outages, Schedule, System};
 use crate::{Error, Result, Scenarios, risk, threads};
 use std::time::{Duration, Instant};
 
+/// A distribution repeats itself only where it has an atom, as with `sd = 0`, and this many draws show that.
+const FIRST_DRAWS: usize = 20_000;
+
 /// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
 ///
 /// A case without wind gets a deterministic DC optimal power flow, whatever the other arguments.
@@ -23,6 +26,8 @@ pub(super) struct Session<'a> {
     pub memory_bytes: u64,
     pub last: Option<Optimum>,
     pub key_lines: Option<usize>,
+    /// Whether the scenarios come from a distribution, and not from records.
+    pub draws_from_formula: bool,
     pub seconds: Seconds,
     /// The outages left out, once they have been looked for.
     pub dropped: Option<Dropped>,
@@ -63,8 +68,17 @@ impl Session<'_> {
         let system = System::new(&case.grid, &case.units, &farms.collect::<Vec<_>>(), &case.rules)?;
         let engine = Engine::new(&system, time_limit.and_then(|limit| lap_start.checked_add(limit)))?;
         let seconds = Seconds::default();
-        let mut session =
-            Session { case, engine, memory_bytes, last: None, key_lines: None, seconds, dropped: None, lap_start };
+        let mut session = Session {
+            case,
+            engine,
+            memory_bytes,
+            last: None,
+            key_lines: None,
+            draws_from_formula: false,
+            seconds,
+            dropped: None,
+            lap_start,
+        };
         session.lap(Phase::Formulate);
         work(&mut session)
     }
@@ -122,7 +136,8 @@ impl Session<'_> {
         self.dropped = None;
         let solution = &mut certified.solution;
         let method = solution.method;
-        let look_for_repeats = || method.certifies() && has_repeats(scenarios);
+        let looked_at = if self.draws_from_formula { FIRST_DRAWS } else { usize::MAX };
+        let look_for_repeats = || method.certifies() && has_repeats(scenarios, looked_at);
         let threads = threads::for_sample(scenarios.len());
         let (repeats, solved) = threads::beside(threads, look_for_repeats, || self.discarding(method, scenarios));
         self.lap(Phase::Support);

@@ -89,7 +89,9 @@ impl Session<'_> {
     /// Replaces `notes` by those of this draw.
     pub(super) fn draw(&mut self, trial: &Trial, count: usize, notes: &mut Vec<String>) -> Result<Scenarios> {
         let scenarios;
-        (scenarios, *notes) = self.case.error_model()?.draw(trial.seed, trial.repetition, count)?;
+        let errors = self.case.error_model()?;
+        (scenarios, *notes) = errors.draw(trial.seed, trial.repetition, count)?;
+        self.draws_from_formula = errors.pool().is_none();
         self.lap(Phase::Load);
         Ok(scenarios)
     }

@@ -27,12 +27,12 @@ pub(super) struct Hessian {
 impl Hessian {
     pub fn new<T>(shapes: &[Shape], places: &[Place], rows: &[Row<T>], damping: f64) -> Self {
         let mut hessian = Self { damping, ..Self::default() };
-        for (unit, (shape, place)) in shapes.iter().zip(places).enumerate() {
-            let slots = place.free_directions(shape).map(|direction| {
-                hessian.directions.push(Some((unit, direction?)));
-                Some(hessian.qr.vacant_slot())
-            });
-            hessian.units.push((place.face, slots));
+        hessian.units = places.iter().map(|place| (place.face, [None; 2])).collect();
+        for (unit, place) in places.iter().enumerate().filter(|(_, place)| !matches!(place.face, Face::Corner(..))) {
+            for (side, direction) in place.free_directions(&shapes[unit]).into_iter().flatten().enumerate() {
+                hessian.directions.push(Some((unit, direction)));
+                hessian.units[unit].1[side] = Some(hessian.qr.vacant_slot());
+            }
         }
         rows.iter().for_each(|row| hessian.push(row));
         hessian
