@@ -80,11 +80,8 @@ impl Common {
         crate::risk::check_beta(self.beta)?;
         let case = CaseFile::open(&self.case, Path::new(""), &self.set)?.load(&InputCache::default())?;
         output::notes(&case.notes);
-        if case.regions.is_empty() && (scenario_file.is_some() || target_risk.is_some() || self.validate.is_some()) {
-            return Err(Error::input(format!(
-                "{} has no wind regions, so scenarios do not apply; write a case file with [[region]] tables",
-                self.case
-            )));
+        if scenario_file.is_some() || target_risk.is_some() || self.validate.is_some() {
+            case.require_regions()?;
         }
         let errors = case.errors.as_deref();
         let recorded = errors.and_then(|errors| errors.most_scenarios());

@@ -61,8 +61,8 @@ pub(super) enum Scope<'t> {
 
 pub(super) enum Verdict {
     Optimal(Optimum),
-    /// The line limits that cannot all hold, with their weights in the proof. None if the units alone fall short.
-    Infeasible(Vec<(Limit, f64)>),
+    /// The line limits that cannot all hold. None if the units alone fall short.
+    Infeasible(Vec<Limit>),
 }
 
 #[derive(Clone, Copy)]
@@ -125,7 +125,7 @@ impl<'a> Engine<'a> {
         let mut fresh: Vec<Line> = Vec::new();
         for _ in 0..MOST_ROUNDS {
             if !solver.settle()? {
-                return Ok(Verdict::Infeasible(limits(&solver).collect()));
+                return Ok(Verdict::Infeasible(limits(&solver).map(|(limit, _)| limit).collect()));
             }
             if let Some(limit) = self.most_violated(&solver, &mut fresh, task.set) {
                 solver.add(self.row(limit, 0.0, is_soft));

@@ -64,14 +64,14 @@ impl Engine<'_> {
         let Some(intact) = solve(self, None, &|_| false)?.optimum() else { return Ok(()) };
         let mut tried = dropped.outages.clone();
         while let Verdict::Infeasible(proof) = solve(self, Some(&intact), &|branch| !tried.contains(&branch))? {
-            let suspects: BTreeSet<usize> = proof.iter().filter_map(|(limit, _)| limit.line.key().1).collect();
+            let suspects: BTreeSet<usize> = proof.iter().filter_map(|limit| limit.line.key().1).collect();
             if suspects.is_empty() {
                 break;
             }
             for outage in suspects {
                 tried.insert(outage);
                 if let Verdict::Infeasible(proof) = solve(self, Some(&intact), &|branch| branch == outage)? {
-                    let points = proof.iter().map(|(limit, _)| &limit.point).chain(totals.iter().flatten());
+                    let points = proof.iter().map(|limit| &limit.point).chain(totals.iter().flatten());
                     dropped.witnesses.extend(points.filter_map(|point| point.scenario));
                     dropped.outages.insert(outage);
                 }

@@ -56,13 +56,13 @@ pub(super) fn of_units(system: &System, totals: &[[Extreme; 2]]) -> Option<Strin
 
 impl Engine<'_> {
     /// `proof` holds the limits of the solver's proof that `set` leaves no dispatch.
-    pub(super) fn explain(&mut self, set: &mut dyn ErrorSet, screen: &Screen, proof: &[(Limit, f64)]) -> Shortage {
+    pub(super) fn explain(&mut self, set: &mut dyn ErrorSet, screen: &Screen, proof: &[Limit]) -> Shortage {
         let system = self.system;
         let totals = self.totals(set);
         if let Some(reason) = of_units(system, &totals).or_else(|| self.of_reserve(&totals)) {
             return Shortage { reason, limits: Vec::new() };
         }
-        let lines: Vec<Line> = proof.iter().map(|(limit, _)| limit.line).collect();
+        let lines: Vec<Line> = proof.iter().map(|limit| limit.line).collect();
         let least = self.solve(Task { set, screen, start: None, scope: Scope::LeastOverload(&lines) });
         // The proof stands even if measuring the overloads breaks down or runs out of time.
         let Ok(Verdict::Optimal(Optimum { mut limits, .. })) = least else {

@@ -12,14 +12,10 @@ pub(crate) struct Topology {
 
 impl Topology {
     pub fn new(grid: &Grid) -> Self {
-        let mut roots: Vec<usize> = (0..grid.buses.len()).collect();
-        for branch in grid.branches.iter().filter(|branch| branch.in_service) {
-            let (a, b) = (root(&mut roots, branch.from), root(&mut roots, branch.to));
-            roots[a.max(b)] = a.min(b);
-        }
-        let mut topology = Self { island_of: vec![usize::MAX; roots.len()], references: Vec::new() };
-        for bus in (0..roots.len()).filter(|&bus| grid.buses[bus].in_service) {
-            let first = root(&mut roots, bus);
+        let in_service = grid.branches.iter().filter(|branch| branch.in_service);
+        let firsts = first_joined(grid.buses.len(), in_service.map(|branch| (branch.from, branch.to)));
+        let mut topology = Self { island_of: vec![usize::MAX; firsts.len()], references: Vec::new() };
+        for (bus, &first) in firsts.iter().enumerate().filter(|(bus, _)| grid.buses[*bus].in_service) {
             if first == bus {
                 topology.island_of[bus] = topology.references.len();
                 topology.references.push(bus);
@@ -41,6 +37,16 @@ impl Topology {
     pub fn reference_of(&self, bus: usize) -> usize {
         self.references[self.island_of[bus]]
     }
+}
+
+/// For each bus, the first of those that `pairs` join it to.
+pub(super) fn first_joined(buses: usize, pairs: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+    let mut roots: Vec<usize> = (0..buses).collect();
+    for (a, b) in pairs {
+        let (a, b) = (root(&mut roots, a), root(&mut roots, b));
+        roots[a.max(b)] = a.min(b);
+    }
+    (0..buses).map(|bus| root(&mut roots, bus)).collect()
 }
 
 fn root(roots: &mut [usize], mut bus: usize) -> usize {

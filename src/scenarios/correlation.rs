@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::input::limits::CORRELATED_REGIONS;
 use crate::input::settings::{Setting, Table, Value};
+use crate::vector::short_dot;
 
 /// A region with less variance of its own than this is a combination of those before it.
 const FLAT: f64 = 1e-9;
@@ -59,15 +60,14 @@ impl Mixing {
 
     /// Cholesky's method, with a column of zeros at each dependent region. `None` when the matrix is indefinite.
     pub fn factor(regions: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut rows: Vec<Vec<f64>> = Vec::with_capacity(regions);
         for i in 0..regions {
             let mut row = Vec::with_capacity(i + 1);
             for (j, above) in rows.iter().enumerate() {
-                let rest = entry(i, j) - dot(&row, above);
+                let rest = entry(i, j) - short_dot(&row, above);
                 row.push(if above[j] > 0.0 { rest / above[j] } else { (rest.abs() <= ROUNDING).then_some(0.0)? });
             }
-            let own = 1.0 - dot(&row, &row);
+            let own = 1.0 - short_dot(&row, &row);
             row.push(if own > FLAT { own.sqrt() } else { (own >= -ROUNDING).then_some(0.0)? });
             rows.push(row);
         }

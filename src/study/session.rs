@@ -142,12 +142,12 @@ impl Session<'_> {
         let (repeats, solved) = threads::beside(threads, look_for_repeats, || self.discarding(method, scenarios));
         self.lap(Phase::Support);
         let (mut attempt, discarded) = solved?;
-        let forecast_cost = match solution.method {
+        let forecast_cost = match method {
             Method::Deterministic => Some(attempt.optimum.cost),
             _ => self.engine.on_forecast(Some(&attempt.optimum))?.map(|forecast| forecast.cost),
         };
         self.lap(Phase::Solve);
-        if solution.method.certifies() {
+        if method.certifies() {
             let witnesses = self.dropped.iter().flat_map(|dropped| &dropped.witnesses);
             if let Some(support) = &mut attempt.support {
                 support.sufficient.extend(witnesses.filter(|witness| !discarded.contains(witness)));
@@ -158,7 +158,7 @@ impl Session<'_> {
             add_certificate(solution, &attempt, &discarded, repeats, has_witnesses)?;
             self.lap(Phase::Support);
         }
-        let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, solution.method);
+        let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, method);
         presentation::add_dispatch(solution, self.engine.system, &attempt.optimum, &schedule);
         solution.deterministic_cost = forecast_cost;
         solution.uncertainty_cost = forecast_cost.map(|cost| attempt.optimum.cost - cost);

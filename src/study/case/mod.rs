@@ -90,7 +90,7 @@ impl Case {
         scenarios::read_scenarios(path, &context(&self.regions, self.scenario_unit))
     }
 
-    fn require_regions(&self) -> Result<()> {
+    pub(crate) fn require_regions(&self) -> Result<()> {
         if self.regions.is_empty() {
             let name = &self.name;
             return Err(Error::input(format!(
