@@ -29,10 +29,14 @@ paper *options: build
 studies *options: build
     @for name in {{ study_manifests }}; do {{ run_named }} || exit; done
 
-# Time scedlab against the Python peer
+# Time scedlab against the Python peers
 bench *options: build
     benches/run "$@"
     cargo bench --quiet --locked --bench risk
+
+# Check random cases against an independent model: just random [--cases N] [--seed S] [--cache FILE] ...
+random *options: build
+    benches/python benches/random_check.py "${CARGO_TARGET_DIR:-target}/release/scedlab" "$@"
 
 # Run the tests that need nothing but this repository
 test *options:
