@@ -1,97 +1,42 @@
 """Times scedlab against the peer and against itself, and prints Markdown tables of medians.
 
-Usage: bench.py SCEDLAB [PART...], where the parts are peer, scaling, grids, validation, outages and sweep.
+Usage: bench.py SCEDLAB [PART...], where the parts are peer, congested, secure, bare, scaling, grids, validation, outages
+and sweep. The part `bare-all` takes every public grid, and runs only when named. Where SCEDLAB_REFERENCE names a folder,
+the cases in its `hard` folder join the congested ones.
 """
 
 import json
-import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import polars as pl
+from contest import Contest, Entry
+from grids import share_grids
+from markdown import shown, table
+from processes import Run, Timing, Word, medians, run
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "experiments" / "cases"
-Word = str | int | Path
-
-
-@dataclass(frozen=True)
-class Run:
-    """One finished process."""
-
-    output: Any
-    wall: float
-    megabytes: float
-
-    @property
-    def certified(self) -> float:
-        return float(sum(value for phase, value in self.output["seconds"].items() if phase != "load"))
-
-
-@dataclass(frozen=True)
-class Timing:
-    """The medians of several runs."""
-
-    output: Any
-    certified: float
-    wall: float
-    megabytes: float
-
-
-# A child inherits its parent's peak memory, so each is started by an interpreter that has loaded next to nothing.
-LAUNCHER = """
-import os, sys, time
-started = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print("\\n", time.perf_counter() - started, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
-"""
-
-
-def run(*command: Word) -> Run:
-    """Exit status 1, no dispatch, is a result."""
-    with tempfile.TemporaryFile("w+") as output:
-        launch = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
-        errors = subprocess.run(launch, stdout=output, stderr=subprocess.PIPE, text=True, check=True).stderr
-        output.seek(0)
-        text = output.read()
-    wall, peak, status = map(float, errors.split()[-3:])
-    if status != 0 and not text.startswith("{"):
-        sys.exit(f"{command} failed:\n{errors}")
-    megabytes = peak / 1024 ** (2 if sys.platform == "darwin" else 1)
-    return Run(json.loads(text) if text.startswith("{") else text, wall, megabytes)
-
-
-def shown(seconds: float) -> str:
-    if seconds < 1e-3:
-        return f"{seconds * 1e6:.0f} µs"
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-
-
-def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = [header, ["---"] * len(header), *rows]
-    print(f"\n### {title}\n", *("| " + " | ".join(map(str, line)) + " |" for line in lines), sep="\n", flush=True)
 
 
 class Bench:
     def __init__(self, binary: str, folder: Path) -> None:
         self.binary = binary
         self.folder = folder
+        self.contest = Contest(binary, folder)
 
     def solve(self, case: str, *options: Word, runs: int = 21, status: str = "optimal") -> Timing:
         """Each run is a new process, so every factorisation and cache starts cold."""
         done = [run(self.binary, "solve", CASES / f"{case}.toml", "--json", *options) for _ in range(runs)]
         if status and done[0].output["status"] != status:
             sys.exit(f"{case} {options}: {done[0].output['reason']}")
-        certified, wall = median(one.certified for one in done), median(one.wall for one in done)
-        return Timing(done[0].output, certified, wall, max(one.megabytes for one in done))
+        return medians(done)
 
     def peer(self) -> None:
-        rows = []
+        rows, entries = [], []
         for case, peer_runs in (("ieee118", 7), ("texas", 3)):
             scenarios = self.folder / f"{case}.csv"
             self.solve(case, "--scenarios", 500, "--save-scenarios", scenarios, runs=1)
@@ -119,8 +64,11 @@ class Bench:
                         f"{peer.megabytes:.0f} / {ours.megabytes:.0f}",
                     ]
                 )
+            entry = Entry(case, str(CASES / f"{case}.toml"), scenarios)
+            entries.append((entry, median(peers["hull"].output["seconds"])))
         header = ["Case", "Method", "Peer", "Certified", "Ratio", "Whole process", "Ratio", "Peak MB, peer / ours"]
-        table("Against the peer, N = 500", header, rows)
+        table("Against the paper's methods, N = 500", header, rows)
+        self.contest.paper_cases(entries)
 
     def scaling(self) -> None:
         base = self.solve("texas", "--scenarios", 500)
@@ -191,20 +139,27 @@ class Bench:
 def main() -> None:
     binary, *wanted = sys.argv[1:]
     with tempfile.TemporaryDirectory() as folder:
+        share_grids()
         bench = Bench(binary, Path(folder))
         every: list[Callable[[], None]] = [
             bench.peer,
+            bench.contest.congested,
+            bench.contest.secure,
+            bench.contest.bare,
             bench.scaling,
             bench.grids,
             bench.validation,
             bench.outages,
             bench.sweep,
         ]
-        parts = {part.__name__: part for part in every}
+        usual = {part.__name__: part for part in every}
+        parts = usual | {"bare-all": bench.contest.bare_all}
         if not set(wanted) <= set(parts):
             sys.exit(f"choose among the parts {', '.join(parts)}")
-        for name in wanted or parts:
+        for name in wanted or usual:
             parts[name]()
+        if bench.contest.disagreements:
+            sys.exit("\n".join(bench.contest.disagreements))
 
 
 if __name__ == "__main__":
