@@ -42,7 +42,7 @@ pub(super) fn check_scenario_path(path: &Path, input: Option<&Path>) -> Result<(
         return refuse("end the name in .csv or .parquet");
     }
     match path.canonicalize() {
-        Ok(path) if input.is_some_and(|input| input.canonicalize().is_ok_and(|input| input == path)) => {
+        Ok(path) if input.is_some_and(|input| input.canonicalize().is_ok_and(|input| path.starts_with(input))) => {
             refuse("this is the scenario file itself; choose another name")
         }
         _ => Ok(()),

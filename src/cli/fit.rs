@@ -57,6 +57,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     };
     let sample = pool.errors.select(&(0..count).collect::<Vec<_>>());
     output::notes(pool.notes.iter().chain(&pool.remarks(&sample)));
-    output::print(Fit::new(&regions, &sample).map_err(|error| refuse(&error.to_string()))?)?;
+    let fit = Fit::new(&regions, &sample).map_err(|error| refuse(&error.to_string()))?;
+    output::notes(fit.warning().iter());
+    output::print(fit)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,10 +1,11 @@
 //! Files as bytes, and as text in whatever encoding they were saved.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::limits::{self, FILE_BYTES};
 use crate::{Error, Result};
@@ -48,7 +49,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 pub(crate) fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
     let mut text = if let Some(text) = from_utf32(&bytes) {
         text
-    } else if let Some(encoding) = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked_utf16(&bytes)) {
+    } else if let Some(encoding) = utf16(&bytes) {
         encoding.decode_with_bom_removal(&bytes).0.into_owned()
     } else {
         String::from_utf8(bytes).unwrap_or_else(|error| from_code_page(error.as_bytes()))
@@ -67,14 +68,45 @@ pub(crate) fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
     Ok(text)
 }
 
-/// A few stray bytes, as pasting leaves them, do not make a UTF-8 file Windows-1252 throughout.
-fn from_code_page(bytes: &[u8]) -> String {
-    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    if sound < bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
-        return legacy(bytes).into_owned();
+/// East Asian keyboards type digits and signs in a wide form of their own: `１．５` as `1.5`.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |sign: char| match sign {
+        '！'..='～' => char::from_u32(u32::from(sign) - u32::from('！') + u32::from('!')).unwrap_or(sign),
+        _ => sign,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
+}
+
+/// Whether the bytes say how they are to be read: they are sound UTF-8, or UTF-16 or UTF-32.
+pub(super) fn is_unicode(bytes: &[u8]) -> bool {
+    std::str::from_utf8(bytes).is_ok() || utf16(bytes).is_some() || from_utf32(bytes).is_some()
+}
+
+/// The text as `decode` gives it, with an `x` for each letter that is sound UTF-8: what is left rests on the code page.
+pub(super) fn outside_utf8(bytes: &[u8]) -> String {
+    if !is_mostly_utf8(bytes) {
+        return as_western(bytes);
     }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    let masked = |sound: &str| sound.replace(|letter: char| !letter.is_ascii(), "x");
+    bytes.utf8_chunks().flat_map(|chunk| [masked(chunk.valid()), as_western(chunk.invalid())]).collect()
+}
+
+/// A few stray bytes, as pasting leaves them, do not make a UTF-8 file Windows-1252 throughout.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    bytes.starts_with("\u{feff}".as_bytes())
+        || sound >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
+fn as_western(bytes: &[u8]) -> String {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+}
+
+fn from_code_page(bytes: &[u8]) -> String {
+    if !is_mostly_utf8(bytes) {
+        return as_western(bytes);
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().to_owned(), as_western(chunk.invalid())]).collect()
 }
 
 fn from_utf32(bytes: &[u8]) -> Option<String> {
@@ -84,6 +116,10 @@ fn from_utf32(bytes: &[u8]) -> Option<String> {
         _ => return None,
     };
     bytes[4..].as_chunks::<4>().0.iter().map(|&unit| char::from_u32(read(unit))).collect()
+}
+
+fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(bytes).map(|(marked, _)| marked).filter(|&marked| marked != UTF_8).or(unmarked_utf16(bytes))
 }
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte.

@@ -8,7 +8,7 @@ use super::pool::Pool;
 use super::{Context, Scenarios};
 use crate::Result;
 use crate::input::settings::{Setting, Table};
-use crate::input::table::{Cell, Sheet, fold, split_unit};
+use crate::input::table::{Cell, Sheet, Unit, fold, split_unit};
 use crate::input::{counted, listed, quoted};
 
 pub(super) const KEYS: [&str; 4] = ["kind", "file", "shuffle", "replacement"];
@@ -45,12 +45,19 @@ impl ScenarioUnit {
     pub(crate) const NAMES: [(&str, Self); 4] =
         [("share", Self::Share), ("percent", Self::Percent), ("MW", Self::Megawatt), ("mw", Self::Megawatt)];
 
-    fn of_header(header: &str) -> Option<Self> {
-        match split_unit(header).1.to_lowercase().trim_start_matches("in ") {
-            "share" => Some(Self::Share),
-            "mw" => Some(Self::Megawatt),
-            "%" | "pct" | "percent" => Some(Self::Percent),
-            _ => None,
+    fn of_header(sheet: &Sheet, column: usize) -> Result<Option<Self>> {
+        let header = &sheet.headers[column];
+        match Unit::of_header(header) {
+            Some(Unit::Share) => Ok(Some(Self::Share)),
+            Some(Unit::Megawatt) => Ok(Some(Self::Megawatt)),
+            Some(Unit::Percent) => Ok(Some(Self::Percent)),
+            Some(Unit::MegawattHour) => Err(sheet.error(format!(
+                "the column {} is in MWh, and a scenario has no length of time; divide it by the hours of an interval, \
+                 and mark it `(MW)`",
+                quoted(header)
+            ))),
+            Some(Unit::OtherScale) => Err(sheet.other_scale(column)),
+            Some(Unit::PerUnit) | None => Ok(None),
         }
     }
 }
@@ -80,7 +87,8 @@ pub(crate) fn read_scenarios(path: &Path, context: &Context) -> Result<(Scenario
 
 /// The names of the columns that are not labels.
 pub(super) fn regions_of(sheet: &Sheet) -> Vec<String> {
-    let names = sheet.headers.iter().map(|header| split_unit(header).0);
+    let own = sheet.headers.iter().enumerate().filter(|(column, _)| !sheet.is_partition(*column));
+    let names = own.map(|(_, header)| split_unit(header).0);
     names.filter(|name| !LABELS.contains(&fold(name).as_str())).map(str::to_owned).collect()
 }
 
@@ -136,7 +144,7 @@ pub(super) fn below_zero_output(scenarios: &Scenarios) -> Option<(usize, usize, 
 
 fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Result<Vec<f64>> {
     let header = &sheet.headers[column];
-    let in_header = ScenarioUnit::of_header(header).filter(|_| *header != context.regions[region]);
+    let in_header = if *header == context.regions[region] { None } else { ScenarioUnit::of_header(sheet, column)? };
     let unit = match (context.unit, in_header) {
         (None, Some(ScenarioUnit::Megawatt)) => {
             let header = quoted(header);
@@ -155,7 +163,7 @@ fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Res
         (stated, own) => stated.or(own),
     };
     let forecast = context.forecasts_mw.get(region).copied().unwrap_or(0.0);
-    let (mut has_percent, mut first_bare) = (false, None);
+    let (mut has_percent, mut first_bare, mut first_doubtful) = (false, None, None);
     let mut values = Vec::with_capacity(sheet.rows());
     for row in 0..sheet.rows() {
         let refuse = |why: &str| Err(sheet.error_at(row, column, why));
@@ -176,6 +184,10 @@ fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Res
             (Cell::Number(percent), Some(ScenarioUnit::Percent)) => percent / 100.0,
             (Cell::Number(share), _) => {
                 first_bare.get_or_insert(row);
+                // A workbook keeps shares, whether or not a cell shows them as percent.
+                if !sheet.is_workbook || share.abs() > 1.0 {
+                    first_doubtful.get_or_insert(row);
+                }
                 share
             }
         };
@@ -185,7 +197,7 @@ fn shares(sheet: &Sheet, column: usize, region: usize, context: &Context) -> Res
         values.push(share);
     }
     match (unit, first_bare) {
-        (None, Some(row)) if has_percent => {
+        (None, _) if has_percent && let Some(row) = first_doubtful => {
             Err(sheet.error_at(row, column, "other cells have a percent sign; give it to all or none"))
         }
         (None, Some(_)) if let Some(row) = unlike_shares(&values) => {

@@ -12,10 +12,13 @@ use crate::input::counted;
 use crate::input::limits::CORRELATED_REGIONS;
 use crate::input::settings::{Origin, Override, Setting, Table, Value};
 use crate::input::table::Sheet;
+use crate::input::table::parts::Folder;
 use crate::{Error, Result};
 
 const QUANTILES: usize = 25;
-const FEWEST_ROWS: usize = 30;
+const FEWEST_ROWS: usize = 10;
+/// A fit of fewer rows gets a warning.
+const ADVISED_ROWS: usize = 30;
 /// Terms of the series that gives the correlation of two errors from that of their scores.
 const TERMS: usize = 40;
 
@@ -55,7 +58,7 @@ impl Shape {
 /// The regions and the errors of a history or a scenario file that no case describes.
 pub(crate) fn read_bare(path: &Path, overrides: &[Override]) -> Result<(Vec<String>, ErrorModel)> {
     let (mut regions, mut kind) = (history::regions_in(path)?, "history");
-    if regions.is_empty() && path.is_file() {
+    if regions.is_empty() && (path.is_file() || !Folder::list(path)?.parts.is_empty()) {
         (regions, kind) = (file::regions_of(&Sheet::read(path, &|_| false)?), "file");
     }
     let origin = Origin::new(path.display().to_string(), Path::new(""));
@@ -91,7 +94,7 @@ impl Fit {
         let rows = sample.len();
         if rows < FEWEST_ROWS {
             return Err(Error::input(format!(
-                "{} too few to fit; give at least {FEWEST_ROWS}",
+                "{} too few to fit; give {FEWEST_ROWS} or more, and at least {ADVISED_ROWS} for a fit to rely on",
                 counted(rows, "row is", "rows are")
             )));
         }
@@ -108,6 +111,12 @@ impl Fit {
         let shapes: Vec<[Shape; 2]> = shapes.collect();
         let correlation = score_correlation(sample, &marginals, &shapes);
         Ok(Self { regions: regions.to_vec(), rows, marginals, correlation, shapes })
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        let rows = self.rows;
+        (rows < ADVISED_ROWS)
+            .then(|| format!("{rows} rows say little of the tails; give at least {ADVISED_ROWS} for a fit to rely on"))
     }
 }
 
@@ -186,6 +195,7 @@ impl fmt::Display for Fit {
                 .to_owned()
         };
         writeln!(f, "# Made by `scedlab fit` from {} recorded errors. Each pair is recorded / fitted.", self.rows)?;
+        self.warning().map_or(Ok(()), |warning| writeln!(f, "# Warning: {warning}."))?;
         writeln!(f, "# {:<14} {:>17} {:>17} {:>17}", "region", "mean", "sd", "excess kurtosis")?;
         for (region, [own, fit]) in self.regions.iter().zip(&self.shapes) {
             let pair = |a: f64, b: f64, decimals: usize| format!("{a:.decimals$} / {b:.decimals$}");

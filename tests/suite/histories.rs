@@ -15,15 +15,15 @@ const HOURS: [(&str, &str); 6] = [
     ("2022-11-06T09:00:00Z", "50,100,70,50,7.5"),
 ];
 const HEADER: &str = "time,hills_actual,hills_forecast,coast_actual,coast_forecast,temperature\n";
-const NEAR: &str = "errors.near=2022-11-06T06:00:00Z";
+pub const NEAR: &str = "errors.near=2022-11-06T06:00:00Z";
 /// The errors of `hills`, by how near the temperature is to that hour's.
-const NEAREST: [f64; 5] = [-0.1, 0.5, 0.2, -0.5, -0.25];
+pub const NEAREST: [f64; 5] = [-0.1, 0.5, 0.2, -0.5, -0.25];
 
 fn table() -> String {
     HOURS.iter().fold(HEADER.to_owned(), |text, (time, values)| format!("{text}{time},{values}\n"))
 }
 
-fn history(text: &str) -> Project {
+pub fn history(text: &str) -> Project {
     let project = project("kind = 'history'\nfile = 'history.csv'");
     project.write("history.csv", text);
     project
@@ -33,12 +33,12 @@ fn arguments<'a>(count: &'a str, keys: &[&'a str]) -> Vec<&'a str> {
     ["--scenarios", count].into_iter().chain(keys.iter().flat_map(|key| ["--set", key])).collect()
 }
 
-fn hills(project: &Project, count: &str, keys: &[&str]) -> (Vec<f64>, Ran) {
+pub fn hills(project: &Project, count: &str, keys: &[&str]) -> (Vec<f64>, Ran) {
     let (scenarios, ran) = scenarios_of(project, "case.toml", &arguments(count, keys));
     (scenarios.iter().map(|row| row[0]).collect(), ran)
 }
 
-fn solve(project: &Project, count: &str, keys: &[&str]) -> Ran {
+pub fn solve(project: &Project, count: &str, keys: &[&str]) -> Ran {
     project.run(&[vec!["solve", "case.toml"], arguments(count, keys)].concat())
 }
 

@@ -39,12 +39,25 @@ fn shares_percentages_and_megawatts_give_the_same_scenarios() {
         ("time;COAST;Hills\n01.02.2024;-0,2;0,1\n02.02.2024;0,05;0\n", &[][..]),
         ("hills,coast\n10%,-20%\n0,5%\n", &[]),
         ("hills (%),coast [%]\n10,-20\n0,5\n", &[]),
+        ("hills (% of forecast),coast (in %)\n10,-20\n0,5\n", &[]),
+        ("id,hills,coast\n-,[-],(-)\n1,0.1,-0.2\n2,0,0.05\n", &[]),
+        ("hills (%),coast\n%,-\n10,-0.2\nhills (%),coast\n%,-\n0,0.05\n", &[]),
         ("hills,coast\n10,-20\n0,5\n", &["--set", "scenario_unit=percent"]),
         ("hills,coast_mw\n1,-4\n0,1\n", &["--set", "scenario_unit=MW"]),
     ] {
         let (scenarios, ran) = read(text, more);
         assert_eq!((scenarios, ran.stderr.as_str()), (vec![vec![0.1, -0.2], vec![0.0, 0.05]], ""), "{text}");
     }
+}
+
+#[test]
+fn a_row_of_dashes_is_a_row_of_units_only_below_the_header() {
+    let (scenarios, ran) = read("hills,coast\n-,-\n0.1,-0.2\n", &[]);
+    assert_eq!(scenarios, [[0.1, -0.2]]);
+    ran.notes(&["e.csv, line 2", "row of units"]);
+    refused("hills,coast\n-,-\n0.1,-0.2\n-,-\n", &["row 2 (line 4), column `hills`", "`-` is not a number"]);
+    refused("hills,coast\n-,0.1\n", &["row 1 (line 2), column `hills`"]);
+    refused("hills,coast\nn/e,n/e\n0.1,0.1\n", &["row 1 (line 2), column `hills`"]);
 }
 
 #[test]
@@ -82,6 +95,7 @@ fn last_rows_without_a_number_and_columns_in_kilowatts_are_refused() {
         refused(&format!("id,hills,coast\n1,0.1,0\n2,0,0.1\n{label},0.1,0.1\n"), &["row 3", "looks like a summary"]);
     }
     refused("hills (kW),coast\n0.1,0\n", &["`hills (kW)` is not in MW"]);
+    refused("hills,coast\nMWh,MWh\n0.1,0\n", &["`hills (MWh)` is in MWh"]);
 }
 
 #[test]

@@ -4,8 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::settings::{Origin, Override, Table};
-use crate::{Result, input};
+use crate::Result;
+use crate::input::settings::{Origin, Override, Table, read_toml_text};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Source {
@@ -24,7 +24,7 @@ impl Source {
     pub(crate) fn read(path: &Path, set: &[String]) -> Result<Source> {
         Ok(Source {
             file: path.display().to_string(),
-            text: input::read_text(path)?,
+            text: read_toml_text(path)?,
             set: set.to_vec(),
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
             working_folder: PathBuf::new(),

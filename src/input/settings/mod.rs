@@ -1,5 +1,6 @@
 //! The one TOML reader, for case files and manifests. Every value remembers where it was written.
 
+mod encoding;
 mod overrides;
 mod parse;
 mod setting;
@@ -11,6 +12,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use encoding::read_toml_text;
 pub(crate) use overrides::Override;
 pub(crate) use setting::{Setting, Value};
 pub(crate) use table::Table;

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use super::{Origin, Setting, parse, suggest};
-use crate::{Result, input};
+use super::{Origin, Setting, parse, read_toml_text, suggest};
+use crate::Result;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Table {
@@ -17,7 +17,7 @@ pub(crate) struct Table {
 impl Table {
     pub(crate) fn read(path: &Path) -> Result<Table> {
         let origin = Origin::new(path.display().to_string(), path.parent().unwrap_or(Path::new("")));
-        Self::parse(&input::read_text(path)?, &origin)
+        Self::parse(&read_toml_text(path)?, &origin)
     }
 
     pub(crate) fn parse(text: &str, origin: &Origin) -> Result<Table> {

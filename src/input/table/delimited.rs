@@ -7,7 +7,8 @@ use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253, WINDOW
 use super::header::{self, Likeness, SEARCHED_ROWS};
 use super::rows::{self, Rows};
 use super::{Knows, Sheet};
-use crate::{Error, Result, input};
+use crate::input::{self, code_page, text};
+use crate::{Error, Result};
 
 /// On a tie the first wins: a single column may hold decimal commas.
 const DELIMITERS: [u8; 5] = [b';', b',', b'\t', b'|', b' '];
@@ -38,7 +39,12 @@ struct Layout {
 }
 
 pub(super) fn read(name: &str, bytes: Vec<u8>, knows: Knows) -> Result<Sheet> {
-    let text = input::decode(with_best_code_page(bytes, knows), name)?;
+    let page = code_page_of(&bytes, knows);
+    let bytes = match page {
+        Some(page) => page.decode_without_bom_handling(&bytes).0.into_owned().into_bytes(),
+        None => bytes,
+    };
+    let text = input::decode(bytes, name)?;
     let Layout { delimiter, start, .. } = layout(&text, knows);
     let mut line = 1 + line_ends(&text[..start]);
     let text = &text[start..];
@@ -72,7 +78,14 @@ pub(super) fn read(name: &str, bytes: Vec<u8>, knows: Knows) -> Result<Sheet> {
     if last.trim_end().contains('\n') && last.matches('"').count() % 2 == 1 {
         return Err(Error::input(format!("{name}, line {line}: a quote is never closed; close or remove it")));
     }
-    Ok(Sheet { delimiter: Some(delimiter), ..rows.finish() })
+    let mut sheet = Sheet { delimiter: Some(delimiter), ..rows.finish() };
+    if let Some(page) = page.filter(|&page| page != WINDOWS_1252) {
+        let page = page.name();
+        sheet.notes.push(format!(
+            "{name}: the file is not UTF-8 and was read as {page}; if its names look wrong, save it as UTF-8"
+        ));
+    }
+    Ok(sheet)
 }
 
 /// The text from this record on. The reader's own position lies before the empty lines that it skipped.
@@ -116,17 +129,24 @@ fn layout(text: &str, knows: Knows) -> Layout {
 }
 
 /// A file in a legacy code page does not say which: the one that spells most of the expected names is right.
-fn with_best_code_page(bytes: Vec<u8>, knows: Knows) -> Vec<u8> {
+/// `None` where the usual decoding serves.
+fn code_page_of(bytes: &[u8], knows: Knows) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(1 << 14)];
     let is_utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
-    if is_utf8 || head.contains(&0) || Encoding::for_bom(head).is_some() {
-        return bytes;
+    if is_utf8 || text::is_unicode(head) || Encoding::for_bom(head).is_some() {
+        return None;
     }
     let known = |text: &str| layout(text, knows).likeness.known;
-    let usual = input::decode(head.to_vec(), "").map_or(0, |text| known(&text));
-    let pages = CODE_PAGES.iter().rev().map(|page| (known(&page.decode_without_bom_handling(head).0), page));
-    match pages.max_by_key(|(known, _)| *known) {
-        Some((known, page)) if known > usual => page.decode_without_bom_handling(&bytes).0.into_owned().into_bytes(),
-        _ => bytes,
+    let usual = input::decode(head.to_vec(), "").ok()?;
+    let guess = code_page::guess(head);
+    // Of equally good ones the last is taken, which is the guess.
+    let pages = CODE_PAGES.iter().rev().chain([&guess]);
+    let (most, page) =
+        pages.map(|&page| (known(&page.decode_without_bom_handling(head).0), page)).max_by_key(|best| best.0)?;
+    if most > known(&usual) {
+        return Some(page);
     }
+    let header = usual[layout(&usual, knows).start..].lines().next()?;
+    let is_garbled = !code_page::looks_western(header) && !code_page::looks_western(&text::outside_utf8(head));
+    (is_garbled && page == guess && most == known(&usual)).then_some(guess)
 }

@@ -15,7 +15,7 @@ pub(crate) fn fold(name: &str) -> String {
 
 /// `west (MW)` as `west` and `MW`; likewise `west [%]`, `west %` and `west_mw`.
 pub(crate) fn split_unit(header: &str) -> (&str, &str) {
-    let bracketed = header.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    let bracketed = header.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
     let is_unit = |word: &str| ["mw", "pct", "percent"].iter().any(|unit| unit.eq_ignore_ascii_case(word));
     let suffixed = || header.rsplit_once(['_', ' ']).filter(|(_, word)| is_unit(word));
     let (name, unit) =

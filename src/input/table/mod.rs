@@ -1,12 +1,15 @@
 //! Tables as people save them, in CSV, TSV, Parquet or xlsx.
 
+mod column;
 mod delimited;
 mod header;
 mod number;
 mod parquet;
+pub(crate) mod parts;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod workbook;
 
 use std::borrow::Cow;
@@ -15,8 +18,11 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
 
+use column::{Column, Texts};
 pub(crate) use header::{fold, split_unit};
 use number::Reading;
+use parts::Part;
+pub(crate) use unit::{POWER_SUFFIXES, Unit, without_power_suffix};
 
 use super::{archive, listed, quoted};
 use crate::{Error, Result};
@@ -33,52 +39,16 @@ pub(crate) struct Sheet {
     rows: usize,
     /// Where each row stands in the file; empty for Parquet.
     lines: Vec<u32>,
+    /// The files of a folder that the rows came from; empty for a single file.
+    parts: Vec<Part>,
+    /// How many of the last columns come from the names of folders.
+    partition_columns: usize,
+    /// In a workbook, a percent sign is only the format of a share.
+    pub is_workbook: bool,
     /// What separates cells, in a text file.
     delimiter: Option<u8>,
     by_name: OnceCell<HashMap<String, Vec<usize>>>,
     decimal_mark: OnceCell<Option<u8>>,
-}
-
-enum Column {
-    Text(Texts),
-    /// NaN is an empty cell.
-    Numbers(Vec<f64>),
-}
-
-/// Many short texts in one allocation.
-#[derive(Default)]
-struct Texts {
-    joined: String,
-    ends: Vec<u32>,
-}
-
-impl Texts {
-    fn push(&mut self, text: &str) {
-        self.joined.push_str(text);
-        self.ends.push(self.joined.len() as u32);
-    }
-
-    /// Leaves empty the cells between the last one and this row. Empty cells at the end take no room.
-    fn set(&mut self, row: usize, text: &str) {
-        if !text.is_empty() {
-            self.ends.resize(row, self.joined.len() as u32);
-            self.push(text);
-        }
-    }
-
-    fn get(&self, row: usize) -> &str {
-        if row >= self.ends.len() {
-            return "";
-        }
-        &self.joined[row.checked_sub(1).map_or(0, |above| self.ends[above] as usize)..self.ends[row] as usize]
-    }
-}
-
-/// Whether a header states a unit of power or energy that would be off by thousands.
-fn has_foreign_unit(header: &str) -> bool {
-    let unit = split_unit(header).1.to_lowercase();
-    unit.split(|letter: char| !letter.is_alphabetic()).any(|word| ["kw", "gw", "kwh", "gwh"].contains(&word))
-        || unit == "w"
 }
 
 /// A cell that should hold a number.
@@ -92,7 +62,11 @@ pub(crate) enum Cell {
 }
 
 impl Sheet {
+    /// A file, or a folder of Parquet parts.
     pub(crate) fn read(path: &Path, knows: Knows) -> Result<Self> {
+        if path.is_dir() {
+            return parts::read(path);
+        }
         Self::from_bytes(&path.display().to_string(), super::read_bytes(path)?, knows)
     }
 
@@ -100,7 +74,7 @@ impl Sheet {
     pub(crate) fn from_bytes(name: &str, bytes: Vec<u8>, knows: Knows) -> Result<Self> {
         let refuse = |what: &str| Err(Error::input(format!("{name}: {what}")));
         match &bytes[..] {
-            [b'P', b'A', b'R', b'1', ..] => parquet::read(name, bytes),
+            _ if bytes.starts_with(&parquet::MAGIC) => parquet::read(name, bytes),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse("this is an old or locked Excel file; save it as .xlsx or CSV"),
             [0x1f, 0x8b, ..] => refuse("this file is compressed with gzip; unpack it first"),
             _ if archive::is_zip(&bytes) => workbook::read(name, &bytes, knows),
@@ -118,6 +92,9 @@ impl Sheet {
             columns,
             rows,
             lines: Vec::new(),
+            parts: Vec::new(),
+            partition_columns: 0,
+            is_workbook: false,
             delimiter: None,
             by_name,
             decimal_mark,
@@ -126,6 +103,11 @@ impl Sheet {
 
     pub(crate) fn rows(&self) -> usize {
         self.rows
+    }
+
+    /// Whether a column comes from the names of folders, such as `year=2024`.
+    pub(crate) fn is_partition(&self, column: usize) -> bool {
+        column + self.partition_columns >= self.headers.len()
     }
 
     /// Letter case, punctuation and a unit in brackets do not matter.
@@ -139,8 +121,8 @@ impl Sheet {
         });
         match by_name.get(&fold(name)).map_or(&[][..], Vec::as_slice) {
             [] => Ok(None),
-            &[place] if has_foreign_unit(&self.headers[place]) => {
-                Err(self.error(format!("the column {} is not in MW or MWh; convert it", quoted(&self.headers[place]))))
+            &[place] if Unit::parse(split_unit(&self.headers[place]).1) == Some(Unit::OtherScale) => {
+                Err(self.other_scale(place))
             }
             &[place] => Ok(Some(place)),
             &[first, second, ..] => {
@@ -165,6 +147,10 @@ impl Sheet {
         self.error(format!("there is no column {what} in the header ({}); add or rename one", listed(&found)))
     }
 
+    pub(crate) fn other_scale(&self, column: usize) -> Error {
+        self.error(format!("the column {} is not in MW or MWh; convert it", quoted(&self.headers[column])))
+    }
+
     pub(crate) fn error(&self, message: impl Display) -> Error {
         Error::input(format!("{}: {message}", self.name))
     }
@@ -172,26 +158,31 @@ impl Sheet {
     /// Rows count from 1 below the header; the line is what an editor or a spreadsheet shows.
     pub(crate) fn place(&self, row: usize, column: usize) -> String {
         let line = self.lines.get(row).map_or(String::new(), |line| format!(" (line {line})"));
-        format!("{}, row {}{line}, column {}", self.name, row + 1, quoted(&self.headers[column]))
+        let part = self.parts.iter().rfind(|part| part.first_row <= row);
+        let (name, row) = part.map_or((&self.name, row), |part| (&part.name, row - part.first_row));
+        format!("{name}, row {}{line}, column {}", row + 1, quoted(&self.headers[column]))
     }
 
     pub(crate) fn error_at(&self, row: usize, column: usize, message: impl Display) -> Error {
-        Error::input(format!("{}: {message}", self.place(row, column)))
+        let place = self.place(row, column);
+        // Whatever the cell was wanted for, this is what is wrong with it.
+        if self.text(row, column) == workbook::UNCALCULATED {
+            return Error::input(format!(
+                "{place}: this formula has no result yet; open the workbook in a spreadsheet and save it"
+            ));
+        }
+        Error::input(format!("{place}: {message}"))
     }
 
     pub(crate) fn text(&self, row: usize, column: usize) -> Cow<'_, str> {
-        match &self.columns[column] {
-            Column::Text(texts) => texts.get(row).into(),
-            Column::Numbers(numbers) if numbers[row].is_nan() => "".into(),
-            Column::Numbers(numbers) => numbers[row].to_string().into(),
-        }
+        self.columns[column].text(row)
     }
 
     pub(crate) fn cell(&self, row: usize, column: usize) -> Result<Cell> {
         let reading = match &self.columns[column] {
             Column::Numbers(numbers) if numbers[row].is_finite() => return Ok(Cell::Number(numbers[row])),
             Column::Numbers(numbers) if numbers[row].is_nan() => return Ok(Cell::Missing),
-            Column::Numbers(_) => Reading::Invalid,
+            Column::Numbers(_) | Column::Unreadable => Reading::Invalid,
             Column::Text(texts) => number::read(texts.get(row)),
         };
         let refuse = |why: &str| Err(self.error_at(row, column, format!("{} {why}", quoted(&self.text(row, column)))));

@@ -1,8 +1,42 @@
 //! Numbers as people and spreadsheets spell them.
 
 use super::Cell;
+use crate::input::text::narrowed;
 
-const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–"];
+/// Marks of a missing value, in lower case and without blanks and dots. `n/e` is ENTSO-E's "not expected", `m` is
+/// that of weather stations, and `\n` that of databases.
+const MISSING: [&str; 30] = [
+    "na",
+    "n/a",
+    "#n/a",
+    "#n/an/a",
+    "#na",
+    "<na>",
+    "n/e",
+    "ne",
+    "n/d",
+    "#n/d",
+    "n/v",
+    "#nv",
+    "ka",
+    "н/д",
+    "#н/д",
+    "nan",
+    "-nan",
+    "nat",
+    "1#qnan",
+    "-1#ind",
+    "null",
+    "\\n",
+    "nil",
+    "none",
+    "missing",
+    "m",
+    "?",
+    "nodata",
+    "notavailable",
+    "notexpected",
+];
 
 pub(super) enum Reading {
     /// With the decimal mark, where the spelling shows it.
@@ -23,15 +57,45 @@ pub(super) fn read(text: &str) -> Reading {
     {
         return Reading::Plain(Cell::Number(number), text.contains('.').then_some(b'.'));
     }
-    if MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text)) {
+    if is_dashes(text) {
         return Reading::Plain(Cell::Missing, None);
     }
-    spelled(text).unwrap_or(Reading::Invalid)
+    spelled(text)
+        .unwrap_or_else(|| if is_missing(text) { Reading::Plain(Cell::Missing, None) } else { Reading::Invalid })
+}
+
+/// Empty, or only dashes or dots.
+pub(super) fn is_dashes(text: &str) -> bool {
+    text.chars().all(|sign| matches!(sign, '-' | '–' | '—' | '−' | '.' | '…'))
+}
+
+fn is_missing(text: &str) -> bool {
+    let mark = text.to_lowercase().replace([' ', '.'], "");
+    // `n.e.` is a mark, while `NE` is a direction or a region.
+    MISSING.contains(&mark.as_str()) && !text.eq_ignore_ascii_case("ne") || text.eq_ignore_ascii_case("n.d.")
+}
+
+/// Text that `read` takes for this number, whatever the rest of the table holds.
+pub(super) fn write(number: f64) -> String {
+    // A fourth decimal keeps 1.234 from looking like thousands.
+    let text = number.to_string();
+    if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) { text + "0" } else { text }
+}
+
+/// 0.035 as `3.5%`. Moving the point in the text loses no digit, as multiplying would.
+pub(super) fn write_percent(share: f64) -> String {
+    let text = share.abs().to_string();
+    let (whole, decimals) = text.split_once('.').unwrap_or((&text, ""));
+    let decimals = format!("{decimals:0<2}");
+    let whole = format!("{whole}{}", &decimals[..2]);
+    let whole = &whole[(whole.len() - whole.trim_start_matches('0').len()).min(whole.len() - 1)..];
+    let (sign, point) = (if share < 0.0 { "-" } else { "" }, if decimals.len() > 2 { "." } else { "" });
+    format!("{sign}{whole}{point}{}%", &decimals[2..])
 }
 
 fn spelled(text: &str) -> Option<Reading> {
     // A leading apostrophe is how spreadsheets keep a number as text, and accountants bracket negative ones.
-    let text = text
+    let text = narrowed(text)
         .trim_start_matches('\'')
         .replace(['−', '–'], "-")
         .replace(['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'], " ");

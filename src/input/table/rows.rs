@@ -1,8 +1,10 @@
 //! Gathers the rows below a header into a sheet.
 
-use super::{Column, Sheet, Texts};
+use super::number::{self, Reading};
+use super::{Column, Sheet, Texts, Unit, fold, split_unit};
 use crate::input::limits::{self, COLUMNS, FILE_BYTES, VALUES};
 use crate::input::quoted;
+use crate::input::time::{Stamp, ZoneName};
 use crate::{Error, Result};
 
 /// First cells of rows that summarise the others, and would pass for data.
@@ -12,8 +14,13 @@ const SUMMARIES: [&str; 12] =
 pub(super) struct Rows {
     name: String,
     headers: Vec<String>,
+    /// The row of units below the header, if there is one.
+    units: Vec<String>,
+    notes: Vec<String>,
     columns: Vec<Texts>,
     lines: Vec<u32>,
+    /// Whether the last row was the header again, as in files that were joined.
+    is_below_header: bool,
     bytes: u64,
 }
 
@@ -25,12 +32,24 @@ pub(super) fn trim(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '"' | '\u{feff}' | '\u{200b}'))
 }
 
-/// Whether this is a row of units below the header, such as `UTC, MW, MW, °C`.
-fn is_units<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    const UNITS: [&str; 10] = ["mw", "%", "pu", "p.u.", "share", "utc", "°c", "°f", "m/s", "$/mwh"];
-    let is_unit = |cell: &str| UNITS.contains(&cell.trim_matches(['(', ')', '[', ']']).to_lowercase().as_str());
-    let mut stated = cells.filter(|cell| !matches!(*cell, "" | "-")).peekable();
-    stated.peek().is_some() && stated.all(is_unit)
+fn without_brackets(cell: &str) -> &str {
+    cell.trim_matches(['(', ')', '[', ']', '（', '）', ' '])
+}
+
+/// Whether this is a row of units below the header, such as `UTC, MW, MW, °C`. A dash stands for no unit.
+fn is_units<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    const OTHER_UNITS: [&str; 9] = ["°c", "°f", "degc", "degf", "m/s", "km/h", "hpa", "w/m2", "w/m²"];
+    let is_unit = |cell: &str| {
+        let unit = without_brackets(cell);
+        let is_zone = || matches!(ZoneName::split_off(unit), (rest, Some(_)) if fold(&rest).is_empty());
+        cell.starts_with('[')
+            || Unit::parse(unit).is_some()
+            || OTHER_UNITS.contains(&&*unit.to_lowercase())
+            || is_zone()
+    };
+    let is_value = |cell: &str| !matches!(number::read(cell), Reading::Invalid) || Stamp::parse(cell).is_some();
+    let mut stated = cells.filter(|cell| !number::is_dashes(without_brackets(cell)));
+    stated.clone().next().is_none() || !stated.clone().any(is_value) && stated.any(is_unit)
 }
 
 pub(super) fn check_size(name: &str, rows: usize, columns: usize) -> Result<()> {
@@ -60,23 +79,37 @@ impl Rows {
         }
         check_size(name, 0, headers.len())?;
         let columns = headers.iter().map(|_| Texts::default()).collect();
-        Ok(Self { name: name.to_owned(), headers, columns, lines: Vec::new(), bytes: 0 })
+        Ok(Self {
+            name: name.to_owned(),
+            headers,
+            units: Vec::new(),
+            notes: Vec::new(),
+            columns,
+            lines: Vec::new(),
+            is_below_header: false,
+            bytes: 0,
+        })
     }
 
-    /// Passes over empty rows, comments, and the header when it comes again.
+    /// Passes over empty rows, comments, the end of a Markdown block, and the header when it comes again.
     pub fn push<'a>(&mut self, line: u32, cells: impl Iterator<Item = &'a str> + Clone) -> Result<()> {
         let mut cells = cells.map(trim);
         let Some(first) = cells.clone().find(|cell| !cell.is_empty()) else { return Ok(()) };
-        let is_header = || cells.clone().take(self.headers.len()).eq(self.headers.iter().map(String::as_str));
+        let repeats = |row: &[String]| cells.clone().take(self.headers.len()).eq(row.iter().map(String::as_str));
         let refuse = |why: String| Err(Error::input(format!("{}, line {line}: {why}", self.name)));
-        if !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '-') || first == "-" {
-            if first.starts_with("# ") || first == "#" || is_header() {
+        if !first.starts_with(|letter: char| letter.is_ascii_digit() || letter == '-') || number::is_dashes(first) {
+            let is_header = repeats(&self.headers);
+            let is_below_header = std::mem::replace(&mut self.is_below_header, is_header);
+            let is_comment = first.starts_with("# ") || first == "#" || first == "```";
+            if is_comment || is_header || is_below_header && repeats(&self.units) {
                 return Ok(());
             }
-            if self.lines.is_empty() && is_units(cells.clone()) {
-                for (header, unit) in self.headers.iter_mut().zip(cells).filter(|(_, unit)| !matches!(*unit, "" | "-"))
-                {
-                    *header += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']']));
+            if self.lines.is_empty() && self.units.is_empty() && is_units(cells.clone()) {
+                self.units = cells.take(self.headers.len()).map(str::to_owned).collect();
+                // Bare dashes could be a row of missing values as well.
+                if self.units.iter().all(|unit| number::is_dashes(unit)) {
+                    self.notes
+                        .push(format!("{}, line {line}: this row of dashes is taken for a row of units", self.name));
                 }
                 return Ok(());
             }
@@ -99,12 +132,19 @@ impl Rows {
             ));
         }
         self.lines.push(line);
+        self.is_below_header = false;
         check_size(&self.name, self.lines.len(), self.columns.len())
     }
 
-    pub fn finish(self) -> Sheet {
+    pub fn finish(mut self) -> Sheet {
+        for (header, unit) in self.headers.iter_mut().zip(&self.units) {
+            let unit = without_brackets(unit);
+            if !number::is_dashes(unit) && !split_unit(header).1.eq_ignore_ascii_case(unit) {
+                *header = format!("{header} ({unit})").trim_start().to_owned();
+            }
+        }
         let columns = self.columns.into_iter().map(Column::Text).collect();
         let sheet = Sheet::new(&self.name, self.headers, columns, self.lines.len());
-        Sheet { lines: self.lines, ..sheet }
+        Sheet { lines: self.lines, notes: self.notes, ..sheet }
     }
 }

@@ -21,6 +21,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "# west sud\n5.0e-01   1\n-1.25E-1 2\n",
         "west,sud\np.u.,[MW]\n0.5,1\n-0.125,2\n",
         "west\n0,5\n-0,125\n",
+        "```csv\nwest,sud\n０．５,1\n－０．１２５,2\n```\n",
         "west,sud,\n.5,1,\nwest,sud,\n# a remark\n-.125,2,\n",
     ] {
         assert_eq!(numbers(text, "west"), Ok(vec![0.5, -0.125]), "{text}");

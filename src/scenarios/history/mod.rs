@@ -2,6 +2,8 @@
 
 mod clock;
 mod columns;
+mod files;
+mod power;
 mod records;
 mod target;
 
@@ -37,7 +39,7 @@ pub(super) const KEYS: [&str; 12] = [
 /// The regions of the first table that has forecasts; none when this is no history.
 pub(super) fn regions_in(path: &Path) -> Result<Vec<String>> {
     let mut regions = Vec::new();
-    records::for_each_table(&[path.to_owned()], &mut |sheet, _| {
+    files::for_each_table(&[path.to_owned()], &columns::knows(&[]), &mut |sheet, _| {
         if regions.is_empty() {
             regions = columns::regions(&sheet);
         }
@@ -63,6 +65,7 @@ pub(super) fn read(table: &Table, context: &Context) -> Result<Source> {
     let file = table.require("file", "\"history.csv\"")?;
     let weather = table.optional("weather", paths)?.unwrap_or_default();
     let records = Records::read(&paths(file)?, &weather, &context.regions, &clock)?;
+    let clock = clock.or_zone(records.zone.as_ref());
     let target = Target::read(table, &records, &clock)?;
     let now = target.as_ref().and_then(|target| target.time);
     if past_only && now.is_none() {

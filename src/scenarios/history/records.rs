@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
-use super::clock::Clock;
-use super::columns;
-use crate::input::table::{Cell, Sheet, fold};
-use crate::input::{self, archive, counted, limits, listed, time};
-use crate::{Error, Result};
+use jiff::tz::TimeZone;
 
-/// The files of a folder or a zip that are read.
-const TABLE_ENDINGS: [&str; 5] = ["csv", "tsv", "parquet", "xlsx", "zip"];
+use super::clock::{Clock, Times, Zone};
+use super::columns;
+use super::files::for_each_table;
+use super::power::{PowerColumns, measurement};
+use crate::input::table::{Cell, Sheet, fold, split_unit};
+use crate::input::{counted, limits, listed, quoted, time};
+use crate::{Error, Result};
 
 /// NaN stands for a missing value.
 #[derive(Default)]
@@ -22,6 +23,15 @@ pub(super) struct Records {
     pub notes: Vec<String>,
     /// Rows for an hour that another row gives too.
     pub overlaps: usize,
+    /// The zone that the history names, if `timezone` does not.
+    pub zone: Option<TimeZone>,
+    /// The first table whose zone is named, and the first whose zone is only assumed.
+    named_zone_in: Option<String>,
+    assumed_zone_in: Option<String>,
+    /// By `condition_names`, as the first header to state one has it.
+    condition_units: Vec<String>,
+    /// Each with the first table that it is about, so that a thousand files say it once.
+    remarks: Vec<(String, String)>,
 }
 
 pub(super) struct Hour {
@@ -52,62 +62,29 @@ impl Hour {
     }
 }
 
-/// Calls `visit` for each table in the files, folders and zips, with whether the user named that very file.
-/// Gives the names of the other files.
-pub(super) fn for_each_table(
-    paths: &[PathBuf],
-    visit: &mut impl FnMut(Sheet, bool) -> Result<()>,
-) -> Result<Vec<String>> {
-    let is_table = |name: &Path| TABLE_ENDINGS.contains(&input::extension(name).as_str());
-    let mut skipped = Vec::new();
-    for path in paths {
-        let named = path.display().to_string();
-        for file in archive::files_below(path)? {
-            if file != *path && !is_table(&file) {
-                skipped.push(file.display().to_string());
-                continue;
-            }
-            archive::unpack(&file.display().to_string(), input::read_bytes(&file)?, &mut |name, bytes| {
-                if name != named && !is_table(Path::new(name)) {
-                    skipped.push(name.to_owned());
-                    return Ok(());
-                }
-                visit(Sheet::from_bytes(name, bytes, &columns::is_known)?, name == named)
-            })?;
-        }
-    }
-    Ok(skipped)
-}
-
-/// Weather archives write these for a gap. Taken as numbers, they would swamp a condition's spread.
-const MISSING_CODES: [f64; 7] = [-99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
-
-fn value(sheet: &Sheet, row: usize, column: usize) -> Result<f64> {
-    match sheet.cell(row, column)? {
-        Cell::Number(number) | Cell::Percent(number) if number.abs() > 1e12 => Err(sheet.error_at(
-            row,
-            column,
-            "this number is too large to be a measurement; correct it or leave the cell empty",
-        )),
-        Cell::Number(number) if MISSING_CODES.contains(&number) => Ok(f64::NAN),
-        Cell::Number(number) | Cell::Percent(number) => Ok(number),
-        Cell::Missing => Ok(f64::NAN),
-    }
-}
-
 fn same(a: &[f64], b: &[f64]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b || (a.is_nan() && b.is_nan()))
 }
 
-fn conflict(sheet: &Sheet, row: usize, column: usize, instant: i64) -> Error {
-    let time = time::show(instant);
-    sheet.error_at(row, column, format!("{time} comes a second time with other values; remove one, or set `timezone` under [errors] if the times are local"))
+fn conflict(sheet: &Sheet, row: usize, column: usize, instant: i64, times: &Times) -> Error {
+    let remedy = if times.has_dates_only {
+        "the table has dates but no time of day, so give that in a column `time`, `hour` or `hour_ending`"
+    } else {
+        "remove one, or set `timezone` under [errors] if the times are local"
+    };
+    sheet.error_at(row, column, format!("{} comes a second time with other values; {remedy}", time::show(instant)))
+}
+
+/// Each row that has a time, with the start of its interval.
+fn timed_rows(times: &Times) -> impl Iterator<Item = (usize, i64)> {
+    times.starts.iter().enumerate().filter_map(|(row, start)| Some((row, (*start)?)))
 }
 
 impl Records {
     pub fn read(files: &[PathBuf], weather: &[PathBuf], regions: &[String], clock: &Clock) -> Result<Self> {
         let (mut records, mut others) = (Self { regions: regions.to_vec(), ..Self::default() }, Vec::new());
-        let mut skipped = for_each_table(files, &mut |sheet, is_named| {
+        let knows = columns::knows(regions);
+        let mut skipped = for_each_table(files, &knows, &mut |sheet, is_named| {
             if is_named || !columns::regions(&sheet).is_empty() {
                 return records.add_powers(&sheet, clock);
             }
@@ -115,13 +92,22 @@ impl Records {
             Ok(())
         })?;
         skipped.extend(others.into_iter().filter(|name| !weather.iter().any(|path| path == Path::new(name))));
-        skipped.extend(for_each_table(weather, &mut |sheet, _| records.add_weather(&sheet, clock))?);
+        skipped.extend(for_each_table(weather, &knows, &mut |sheet, _| records.add_weather(&sheet, clock))?);
         if records.hours.is_empty() {
             let files = listed(&files.iter().map(|path| path.display()).collect::<Vec<_>>());
             return Err(Error::input(format!(
                 "{files}: no hour of actuals and forecasts was found; give a table of them, or ERCOT's NP4-742 reports as CSV"
             )));
         }
+        if let (Some(named), Some(assumed), true) =
+            (&records.named_zone_in, &records.assumed_zone_in, clock.compares_times())
+        {
+            return Err(Error::input(format!(
+                "{assumed}: its times have no zone, while those of {named} are not in UTC; set `timezone` under [errors] \
+                 to its zone, such as \"UTC\""
+            )));
+        }
+        records.notes.extend(records.remarks.iter().map(|(table, remark)| format!("{table}: {remark}")));
         if !skipped.is_empty() {
             records.notes.push(format!(
                 "passed over {} with no history: {}",
@@ -132,39 +118,81 @@ impl Records {
         Ok(records)
     }
 
+    fn remark(&mut self, sheet: &Sheet, remark: String) {
+        if !self.remarks.iter().any(|(_, known)| *known == remark) {
+            self.remarks.push((sheet.name.clone(), remark));
+        }
+    }
+
+    fn times(&mut self, sheet: &Sheet, clock: &Clock) -> Result<Times> {
+        let times = clock.times(sheet)?;
+        match times.zone {
+            Zone::Certain => {}
+            Zone::Named(_) => drop(self.named_zone_in.get_or_insert_with(|| sheet.name.clone())),
+            Zone::Assumed => drop(self.assumed_zone_in.get_or_insert_with(|| sheet.name.clone())),
+        }
+        self.notes.extend(sheet.notes.iter().cloned());
+        times.notes.iter().for_each(|note| self.remark(sheet, note.clone()));
+        Ok(times)
+    }
+
     /// For each column of conditions in the sheet, its place among ours and in the sheet.
-    fn condition_places(&mut self, sheet: &Sheet) -> Vec<(usize, usize)> {
+    fn condition_places(&mut self, sheet: &Sheet, taken: &[usize]) -> Vec<(usize, usize)> {
+        let columns::Others { conditions, unused } = columns::others(sheet, taken);
+        if !unused.is_empty() {
+            let unused: Vec<String> = unused.iter().map(|header| quoted(header)).collect();
+            self.remark(
+                sheet,
+                format!("columns that are no region of the case and no condition are not used: {}", listed(&unused)),
+            );
+        }
         let place = |(name, column): (String, usize)| {
-            let known = self.condition_names.iter().position(|known| fold(known) == fold(&name));
-            let place = known.unwrap_or(self.condition_names.len());
-            self.condition_names.extend(known.is_none().then_some(name));
+            let unit = split_unit(&sheet.headers[column]).1;
+            let place = self.condition_names.iter().position(|known| fold(known) == fold(&name)).unwrap_or_else(|| {
+                self.condition_names.push(name.clone());
+                self.condition_units.push(String::new());
+                self.condition_names.len() - 1
+            });
+            let known = self.condition_units[place].clone();
+            if known.is_empty() {
+                self.condition_units[place] = unit.to_owned();
+            } else if !unit.is_empty() && fold(unit) != fold(&known) {
+                let name = quoted(&name);
+                self.remark(sheet, format!("{name} is in {unit} here and in {known} elsewhere, and is not converted"));
+            }
             (place, column)
         };
-        columns::conditions(sheet).into_iter().map(place).collect()
+        conditions.into_iter().map(place).collect()
     }
 
     fn add_powers(&mut self, sheet: &Sheet, clock: &Clock) -> Result<()> {
-        let columns = columns::powers(sheet, &self.regions)?;
-        let (times, is_report, conditions) = match clock.report_times(sheet)? {
-            Some(times) => (times, true, Vec::new()),
-            None => (clock.times(sheet)?, false, self.condition_places(sheet)),
-        };
-        if (self.hours.len() + times.len()).saturating_mul(columns.len() + self.condition_names.len()) > limits::VALUES
+        let places = columns::powers(sheet, &self.regions)?;
+        let times = self.times(sheet, clock)?;
+        let powers = PowerColumns::new(sheet, places, &times)?;
+        let (columns, is_report) = (&powers.places, times.is_report);
+        if let Some(note) = &powers.note {
+            self.remark(sheet, note.clone());
+        }
+        if let Zone::Named(zone) = &times.zone {
+            self.zone.get_or_insert_with(|| zone.clone());
+        }
+        let conditions =
+            if is_report { Vec::new() } else { self.condition_places(sheet, &[&columns[..], &times.columns].concat()) };
+        if (self.hours.len() + sheet.rows()).saturating_mul(columns.len() + self.condition_names.len()) > limits::VALUES
         {
             return Err(
                 sheet.error(format!("the history passes the limit of {} values; use a part of it", limits::VALUES))
             );
         }
-        let has_actuals = |row: &usize| {
+        let has_actuals = |(row, _): &(usize, i64)| {
             columns[..columns.len() / 2].iter().any(|&column| sheet.cell(*row, column) != Ok(Cell::Missing))
         };
         let posted =
-            is_report.then(|| (0..times.len()).filter(has_actuals).map(|row| times[row]).max().unwrap_or(i64::MIN));
-        for (row, &time) in times.iter().enumerate() {
-            let powers = columns.iter().map(|&column| value(sheet, row, column)).collect::<Result<_>>()?;
-            let mut hour = Hour { powers, conditions: Vec::new(), posted };
+            is_report.then(|| timed_rows(&times).filter(has_actuals).map(|(_, time)| time).max().unwrap_or(i64::MIN));
+        for (row, time) in timed_rows(&times) {
+            let mut hour = Hour { powers: powers.row(row)?, conditions: Vec::new(), posted };
             for &(place, column) in &conditions {
-                hour.set_condition(place, value(sheet, row, column)?);
+                hour.set_condition(place, measurement(sheet, row, column)?);
             }
             match self.hours.entry(time) {
                 Entry::Vacant(slot) => drop(slot.insert(hour)),
@@ -174,7 +202,7 @@ impl Records {
                         || known.posted.is_some()
                         || same(&known.powers, &hour.powers) && same(&known.conditions, &hour.conditions))
                     {
-                        return Err(conflict(sheet, row, columns[0], time));
+                        return Err(conflict(sheet, row, columns[0], time, &times));
                     }
                     // A later posting may correct an earlier one.
                     if (hour.is_complete(), hour.posted) > (known.is_complete(), known.posted) {
@@ -185,26 +213,25 @@ impl Records {
                 }
             }
         }
-        self.notes.extend(sheet.notes.iter().cloned());
         Ok(())
     }
 
     fn add_weather(&mut self, sheet: &Sheet, clock: &Clock) -> Result<()> {
-        let (times, conditions) = (clock.times(sheet)?, self.condition_places(sheet));
+        let times = self.times(sheet, clock)?;
+        let conditions = self.condition_places(sheet, &times.columns);
         let &(_, first_column) =
             conditions.first().ok_or_else(|| sheet.missing("of numbers, such as `temperature`,"))?;
         let mut seen = BTreeMap::new();
-        for (row, time) in times.into_iter().enumerate() {
+        for (row, time) in timed_rows(&times) {
             let values: Vec<f64> =
-                conditions.iter().map(|&(_, column)| value(sheet, row, column)).collect::<Result<_>>()?;
+                conditions.iter().map(|&(_, column)| measurement(sheet, row, column)).collect::<Result<_>>()?;
             if let Some(hour) = self.hours.get_mut(&time) {
                 conditions.iter().zip(&values).for_each(|(&(place, _), &value)| hour.set_condition(place, value));
             }
             if !same(seen.entry(time).or_insert_with(|| values.clone()), &values) {
-                return Err(conflict(sheet, row, first_column, time));
+                return Err(conflict(sheet, row, first_column, time, &times));
             }
         }
-        self.notes.extend(sheet.notes.iter().cloned());
         Ok(())
     }
 

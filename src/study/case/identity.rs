@@ -9,8 +9,8 @@ use super::rules::{self, PARTICIPATIONS};
 use super::{CaseFile, InputCache};
 use crate::Result;
 use crate::dispatch::{Outages, Ramp, Rules};
+use crate::input;
 use crate::input::settings::{Setting, Value};
-use crate::input::{self, archive};
 use crate::scenarios::{PATH_KEYS, data_path};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -26,7 +26,7 @@ impl CaseFile {
         let grid = cache.grid_hashes.get(&self.source, || Ok(input::sha256(&self.source.bytes()?)))?;
         let mut inputs = vec![("grid".to_owned(), grid.clone())];
         let mut file = |role: String, path: &Path| {
-            let hash = cache.file_hashes.get(&path.to_owned(), || hash_of(path))?;
+            let hash = cache.file_hashes.get(&path.to_owned(), || input::sha256_of_path(path))?;
             inputs.push((role, hash.clone()));
             Ok::<_, crate::Error>(Json::from(hash))
         };
@@ -115,14 +115,4 @@ fn canonical(setting: &Setting) -> Json {
         Value::Table(table) => table.entries().map(|(name, item)| json!([name, canonical(item)])).collect(),
         _ => setting.as_number().map_or_else(|| setting.to_json(), Json::from),
     }
-}
-
-/// Of a folder: the hash of its files' hashes, in the order in which they are read.
-fn hash_of(path: &Path) -> Result<String> {
-    if !path.is_dir() {
-        return input::sha256_of_file(path);
-    }
-    let hashes =
-        archive::files_below(path)?.iter().map(|file| input::sha256_of_file(file)).collect::<Result<String>>()?;
-    Ok(input::sha256(hashes.as_bytes()))
 }

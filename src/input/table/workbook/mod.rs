@@ -1,8 +1,15 @@
-//! Excel workbooks: the only file that knows `calamine`.
+//! Excel workbooks: the only module that knows `calamine`.
 
-use std::io::{self, Cursor};
+mod cell;
+mod formulas;
 
-use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use std::collections::HashSet;
+use std::io::Cursor;
+
+use calamine::{Reader, SheetVisible, Xlsx};
+
+use cell::{Format, text};
+pub(super) use formulas::UNCALCULATED;
 
 use super::header::{self, SEARCHED_ROWS};
 use super::rows::{self, Rows};
@@ -18,14 +25,15 @@ pub(super) fn read(name: &str, bytes: &[u8], knows: Knows) -> Result<Sheet> {
     // `calamine` trusts an archive, so its sizes are proved first.
     let mut archive = Archive::open(Cursor::new(bytes), name)?;
     archive.check_sizes(0)?;
-    archive.names().iter().try_for_each(|member| archive.copy(member, &mut 0, &mut io::sink()))?;
+    let mut signs = formulas::Signs::default();
+    archive.names().iter().try_for_each(|member| archive.copy(member, &mut 0, &mut signs))?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(name, error))?;
     let visible = workbook.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let visible = visible.filter(|sheet| sheet.typ == calamine::SheetType::WorkSheet);
     let mut candidates = Vec::new();
     for title in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         let (mut head, mut lines) = (Vec::new(), Vec::new());
-        for_each_row(&mut workbook, name, &title, |line, cells| {
+        for_each_row(&mut workbook, name, &title, &HashSet::new(), |line, cells| {
             head.push(cells.iter().map(|cell| rows::trim(cell).chars().take(1000).collect()).collect());
             lines.push(line);
             Ok(head.len() < SEARCHED_ROWS)
@@ -39,13 +47,17 @@ pub(super) fn read(name: &str, bytes: &[u8], knows: Knows) -> Result<Sheet> {
     let mut best = candidates.into_iter().filter(|candidate| Some(candidate.0) == most);
     let (_, title, header_line, headers) = best.next().unwrap_or_default();
     let mut rows = Rows::new(name, headers)?;
-    for_each_row(&mut workbook, name, &title, |line, cells| {
+    let mut uncalculated = HashSet::new();
+    if signs.may_be_uncalculated() {
+        uncalculated = formulas::uncalculated(&mut workbook, &title).map_err(|error| unreadable(name, error))?;
+    }
+    for_each_row(&mut workbook, name, &title, &uncalculated, |line, cells| {
         if line > header_line {
             rows.push(line, cells.iter().map(String::as_str))?;
         }
         Ok(true)
     })?;
-    let mut sheet = rows.finish();
+    let mut sheet = Sheet { is_workbook: true, ..rows.finish() };
     if let Some((_, other, ..)) = best.next() {
         let (read, other) = (quoted(&title), quoted(&other));
         sheet
@@ -64,12 +76,20 @@ fn for_each_row(
     workbook: &mut Workbook,
     name: &str,
     title: &str,
+    uncalculated: &HashSet<(u32, u32)>,
     mut visit: impl FnMut(u32, &[String]) -> Result<bool>,
 ) -> Result<()> {
     let mut reader = workbook.worksheet_cells_reader(title).map_err(|error| unreadable(name, error))?;
     let (mut line, mut cells, mut bytes) = (0, Vec::new(), 0);
-    while let Some(cell) = reader.next_cell().map_err(|error| unreadable(name, error))? {
-        let ((row, column), text) = (cell.get_position(), text(cell.get_value()));
+    let formats: Vec<Format> = reader.styles().iter().map(Format::of).collect();
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(|error| unreadable(name, error))? {
+        let format = formats.get(style).copied().unwrap_or(Format::Plain);
+        let (row, column) = cell.get_position();
+        let text = if uncalculated.contains(&(row, column)) {
+            UNCALCULATED.to_owned()
+        } else {
+            text(cell.get_value(), format)
+        };
         if text.is_empty() {
             continue;
         }
@@ -86,25 +106,4 @@ fn for_each_row(
         (line, cells[column as usize]) = (row.saturating_add(1), text);
     }
     if cells.is_empty() { Ok(()) } else { visit(line, &cells).map(drop) }
-}
-
-fn text(value: &DataRef) -> String {
-    match value {
-        DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => {
-            // A fourth decimal keeps 1.234 from looking like thousands.
-            let text = number.to_string();
-            if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) { text + "0" } else { text }
-        }
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
-        DataRef::SharedString(text) => (*text).to_owned(),
-        DataRef::Bool(flag) => flag.to_string(),
-        DataRef::DateTime(time) => {
-            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            let clock = format!("{hour:02}:{minute:02}:{second:02}.{milli:03}");
-            if time.as_f64() < 1.0 { clock } else { format!("{year:04}-{month:02}-{day:02} {clock}") }
-        }
-        DataRef::Error(error) => error.to_string(),
-        DataRef::Empty => String::new(),
-    }
 }

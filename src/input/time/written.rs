@@ -1,8 +1,11 @@
-//! Dates and times as people spell them.
+//! One date and time, in any common spelling.
 
-use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time, date};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+
+use super::DAY;
+use crate::input::text::narrowed;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -19,7 +22,6 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-const DAY: i64 = 86_400;
 
 /// How to read `01/02/2024`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,11 +41,13 @@ pub(crate) struct Written {
     dates: [Option<Date>; 2],
     seconds: i64,
     offset: Option<Offset>,
+    /// The hour as it stood there, if one did.
+    hour: Option<u8>,
 }
 
 impl Written {
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let text = text.trim().trim_start_matches('\'').to_lowercase();
+        let text = narrowed(text.trim()).trim_start_matches('\'').to_lowercase();
         from_number(&text).or_else(|| from_words(&text)).filter(|written| written.dates != [None; 2])
     }
 
@@ -62,6 +66,45 @@ impl Written {
 
     pub(crate) fn later_by(self, seconds: i64) -> Self {
         Self { seconds: self.seconds + seconds, ..self }
+    }
+
+    /// Seconds since the midnight of its date.
+    pub(crate) fn clock(&self) -> i64 {
+        self.seconds
+    }
+
+    pub(super) fn has_clock(&self) -> bool {
+        self.hour.is_some()
+    }
+
+    /// Whether it was written as 24:00.
+    pub(crate) fn is_end_of_day(&self) -> bool {
+        self.hour == Some(24)
+    }
+
+    /// This date, at the other's time of day.
+    pub(crate) fn at(self, clock: &Self) -> Self {
+        Self { seconds: self.seconds + clock.seconds, offset: clock.offset.or(self.offset), hour: clock.hour, ..self }
+    }
+
+    pub(crate) fn offset(&self) -> Option<Offset> {
+        self.offset
+    }
+
+    /// With this offset, unless it has its own.
+    pub(crate) fn or_offset(self, offset: Option<Offset>) -> Self {
+        Self { offset: self.offset.or(offset), ..self }
+    }
+
+    pub(super) fn without_offset(self) -> Self {
+        Self { offset: None, ..self }
+    }
+
+    /// Seconds until `end` by the clock on the wall. Where the order of day and month is open, the nearer reading.
+    pub(super) fn until(&self, end: &Self) -> Option<i64> {
+        let days =
+            self.dates.iter().zip(end.dates).filter_map(|(start, end)| Some(end?.duration_since((*start)?).as_secs()));
+        days.map(|days| days + end.seconds - self.seconds).min_by_key(|length| length.abs())
     }
 
     /// Seconds since 1970: the earlier and the later reading, which differ in the hour that clocks repeat.
@@ -84,22 +127,20 @@ impl Written {
     }
 }
 
-/// Seconds since 1970 as `2022-03-19T16:00:00Z`.
-pub(crate) fn show(instant: i64) -> String {
-    Timestamp::from_second(instant).map_or_else(|_| instant.to_string(), |time| time.to_string())
-}
-
-/// A spreadsheet's day number, or seconds or milliseconds since 1970.
+/// A spreadsheet's day number, or seconds since 1970, or thousandths, millionths or billionths of them.
 fn from_number(text: &str) -> Option<Written> {
     let number: f64 = text.replace(',', ".").parse().ok()?;
     let (epoch, seconds, offset) = match number {
         25_569.0..80_000.0 => (date(1899, 12, 30), (number * 1440.0).round() as i64 * 60, None),
         // From 1.9e9 on, ten digits are a date and an hour.
-        3e8..1.9e9 => (date(1970, 1, 1), number as i64, Some(Offset::UTC)),
-        3e11..4e12 => (date(1970, 1, 1), number as i64 / 1000, Some(Offset::UTC)),
+        3e8..1.9e9 => (date(1970, 1, 1), number.round() as i64, Some(Offset::UTC)),
+        3e11..4e12 => (date(1970, 1, 1), (number / 1e3).round() as i64, Some(Offset::UTC)),
+        3e14..4e15 => (date(1970, 1, 1), (number / 1e6).round() as i64, Some(Offset::UTC)),
+        3e17..4e18 => (date(1970, 1, 1), (number / 1e9).round() as i64, Some(Offset::UTC)),
         _ => return None,
     };
-    Some(Written { dates: [Some(epoch); 2], seconds, offset })
+    let day = epoch.checked_add(SignedDuration::from_secs(seconds - seconds % DAY)).ok()?;
+    Some(Written { dates: [Some(day); 2], seconds: seconds % DAY, offset, hour: None })
 }
 
 /// Runs of digits and of letters, each with the character before it.
@@ -123,6 +164,7 @@ fn from_words(text: &str) -> Option<Written> {
     let named = |names: &[&str], word: &str| names.iter().position(|name| word.len() >= 3 && name.starts_with(word));
     let (mut date_parts, mut month, mut dotted) = (Vec::new(), None, false);
     let (mut clock, mut zone, mut sign, mut half) = (Vec::new(), Vec::new(), None, None);
+    let mut rounds_up = false;
     for (before, token) in tokens(&text) {
         let has_date = date_parts.len() + usize::from(month.is_some()) >= 3;
         match token {
@@ -149,7 +191,10 @@ fn from_words(text: &str) -> Option<Written> {
                 zone.extend(in_pairs(token)?);
             }
             _ if !zone.is_empty() => zone.extend(in_pairs(token)?),
-            _ if clock.len() == 3 && matches!(before, '.' | ',') => {}
+            // A spreadsheet that adds 1/24 row by row falls a little short of the hour.
+            _ if clock.len() == 3 && matches!(before, '.' | ',') => rounds_up = token >= "5",
+            // `7.5` is no five past seven.
+            _ if clock.len() == 1 && matches!(before, '.' | ',') && token.len() == 1 && token != "0" => return None,
             _ => clock.extend(in_pairs(token)?),
         }
     }
@@ -161,7 +206,12 @@ fn from_words(text: &str) -> Option<Written> {
         return None;
     }
     let offset = sign.map(|sign| Offset::from_seconds(sign * (3600 * part(&zone, 0) + 60 * part(&zone, 1)) as i32));
-    Some(Written { dates: dates(&date_parts, month, dotted)?, seconds, offset: offset.transpose().ok()? })
+    Some(Written {
+        dates: dates(&date_parts, month, dotted)?,
+        seconds: seconds + i64::from(rounds_up),
+        offset: offset.transpose().ok()?,
+        hour: (!clock.is_empty()).then_some(hour as u8),
+    })
 }
 
 /// `0930` as 9 and 30; one digit stands alone.
@@ -199,6 +249,7 @@ fn dates(parts: &[&str], named_month: Option<i8>, dotted: bool) -> Option<[Optio
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::time::show;
 
     fn instants(text: &str, zone: &str) -> Result<[String; 2], &'static str> {
         let written = Written::parse(text).ok_or("unreadable")?;
@@ -221,9 +272,15 @@ mod tests {
             "Sat, 19 Mar 2022 16:00:00 GMT",
             "20220319T160000Z",
             "2022031916",
+            "２０２２／０３／１９ １６：００",
             "44639.66666667",
             "1647705600",
             "1647705600000",
+            "1647705599999",
+            "1647705600000000",
+            "1647705600000000000",
+            "2022-03-19 15:59:59.998",
+            "2022-03-19 16:00:00.002",
         ] {
             assert_eq!(instants(text, "UTC").expect(text)[0], "2022-03-19T16:00:00Z", "{text}");
         }

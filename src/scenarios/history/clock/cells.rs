@@ -1,0 +1,169 @@
+//! The times of a table as its cells write them, before their zone is known.
+
+use super::columns::{Edge, Layout, Role, TimeColumn, TimeColumns};
+use super::{UNREADABLE, refusal};
+use crate::Result;
+use crate::input::quoted;
+use crate::input::table::Sheet;
+use crate::input::time::{DAY, HOUR, Stamp, Written, ZoneName};
+
+pub(super) struct WrittenTimes {
+    pub times: Vec<Written>,
+    /// Of each row's interval, where the table states it.
+    pub lengths: Option<Vec<i64>>,
+    pub edge: Edge,
+    /// The zone that the header or all cells name.
+    pub zone: Option<ZoneName>,
+    pub notes: Vec<String>,
+}
+
+impl WrittenTimes {
+    pub fn read(sheet: &Sheet, columns: &TimeColumns) -> Result<Self> {
+        let (date, clock) = (columns.layout.date(), columns.layout.clock());
+        let (header, mut notes) = (quoted(&sheet.headers[clock.place]), Vec::new());
+        let mut stamps = match &columns.layout {
+            Layout::One(_) => parse_all(sheet, clock, Stamp::parse, UNREADABLE)?,
+            Layout::DateAndClock(..) => parse_all(sheet, clock, Stamp::parse_clock, clock_remedy(clock))?,
+        };
+        Stamp::settle_hyphens(&mut stamps);
+        let lengths: Option<Vec<i64>> = stamps.iter().map(|stamp| stamp.length).collect();
+
+        let has = |is_it: fn(&Written) -> bool| stamps.iter().any(|stamp| is_it(&stamp.time));
+        let runs_to_24 = has(Written::is_end_of_day) && !has(|time| time.clock() == 0);
+        let edge = match clock.edge {
+            _ if lengths.is_some() => Edge::Start,
+            None if runs_to_24 && clock.role == Role::Hour => {
+                notes.push(format!("the hours in {header} run up to 24, so each is taken as the end of its interval"));
+                Edge::End
+            }
+            None if runs_to_24 => {
+                notes.push(format!(
+                    "{header} has 24:00 and no 00:00; if its times are the ends of their intervals, name it `time_ending`"
+                ));
+                Edge::Start
+            }
+            stated => stated.or(date.edge).unwrap_or(Edge::Start),
+        };
+        let is_hourly = edge == Edge::End && clock.role == Role::Hour && !has(|time| (time.clock() + 1) % HOUR > 2);
+
+        if let Layout::DateAndClock(..) = columns.layout {
+            let dates = parse_all(sheet, date, Stamp::parse, "is not a date; write it like 2022-03-19")?;
+            if edge == Edge::End {
+                end_days_at_24(sheet, date.place, clock.place, &mut stamps)?;
+            }
+            for (stamp, date) in stamps.iter_mut().zip(dates) {
+                (stamp.time, stamp.zone) = (date.time.at(&stamp.time), stamp.zone.take().or(date.zone));
+            }
+        }
+        // Beside times in UTC, a column of zones can only say where the place is.
+        if let Some(column) = columns.zone_column
+            && !clock.zone.as_ref().is_some_and(ZoneName::is_utc)
+            && stamps.iter().any(|stamp| stamp.time.offset().is_none())
+        {
+            add_zones(sheet, column, &mut stamps)?;
+            notes.push(format!("times without a zone take that of the column {}", quoted(&sheet.headers[column])));
+        }
+        let zone = settle_zones(sheet, clock.place, clock.zone.as_ref().or(date.zone.as_ref()), &mut stamps)?;
+        let mut times: Vec<Written> = stamps.into_iter().map(|stamp| stamp.time).collect();
+        if round_to_minutes(&mut times) {
+            notes.push(format!("times in {header} that are a second off a whole minute were rounded to it"));
+        }
+        let lengths = lengths.and_then(true_lengths).or(is_hourly.then(|| vec![HOUR; times.len()]));
+        Ok(Self { times, lengths, edge, zone, notes })
+    }
+}
+
+fn clock_remedy(clock: &TimeColumn) -> &'static str {
+    match (clock.role, clock.edge) {
+        (Role::Hour, Some(Edge::End)) => {
+            "is not an hour from 1 to 24; correct it, and give the hour that clocks repeat the same number twice"
+        }
+        _ => "is not a time of day; write it like 16:00",
+    }
+}
+
+fn parse_all(sheet: &Sheet, column: &TimeColumn, parse: fn(&str) -> Option<Stamp>, why: &str) -> Result<Vec<Stamp>> {
+    let cell = |row| parse(&sheet.text(row, column.place)).ok_or_else(|| refusal(sheet, row, column.place, why));
+    (0..sheet.rows()).map(cell).collect()
+}
+
+/// Some tables write the end of a day's last interval as 00:00 of that same day.
+fn end_days_at_24(sheet: &Sheet, date: usize, clock: usize, stamps: &mut [Stamp]) -> Result<()> {
+    let clocks: Vec<i64> = stamps.iter().map(|stamp| stamp.time.clock()).collect();
+    for (row, stamp) in stamps.iter_mut().enumerate().filter(|(row, _)| clocks[*row] == 0) {
+        let is_that_evening = |other: usize| {
+            clocks.get(other).is_some_and(|&clock| clock > DAY / 2) && sheet.text(other, date) == sheet.text(row, date)
+        };
+        if sheet.text(row, clock) == "0" {
+            let why = "is not an hour from 1 to 24; if the hours are named by their starts, name the column `hour`";
+            return Err(refusal(sheet, row, clock, why));
+        } else if is_that_evening(row.wrapping_sub(1)) || is_that_evening(row + 1) {
+            stamp.time = stamp.time.later_by(DAY);
+        }
+    }
+    Ok(())
+}
+
+/// From a column that names the zone of each row.
+fn add_zones(sheet: &Sheet, column: usize, stamps: &mut [Stamp]) -> Result<()> {
+    for (row, stamp) in stamps.iter_mut().enumerate().filter(|(_, stamp)| stamp.time.offset().is_none()) {
+        let text = sheet.text(row, column);
+        if !text.is_empty() {
+            let name = text.parse::<f64>().map_or_else(|_| text.to_string(), |hours| format!("{hours:+}"));
+            let zone = ZoneName::split_off(&format!("({name})")).1;
+            let why = "is not a time zone; write it like EST, UTC-5 or America/New_York";
+            stamp.zone = Some(Box::new(zone.ok_or_else(|| refusal(sheet, row, column, why))?));
+        }
+    }
+    Ok(())
+}
+
+/// The zone of the whole column. Where cells differ in theirs, as `CET` and `CEST` do, each is meant to the letter.
+fn settle_zones(
+    sheet: &Sheet,
+    column: usize,
+    header: Option<&ZoneName>,
+    stamps: &mut [Stamp],
+) -> Result<Option<ZoneName>> {
+    let first = stamps.iter().find_map(|stamp| stamp.zone.as_deref()).cloned();
+    let is_shared = stamps.iter().all(|stamp| stamp.zone.as_deref() == first.as_ref());
+    if first.is_none() {
+        return Ok(header.cloned());
+    } else if is_shared && (header.is_none() || first.as_ref().is_some_and(|zone| zone.literal_offset().is_none())) {
+        return Ok(first);
+    }
+    for (row, stamp) in stamps.iter_mut().enumerate() {
+        if let Some(zone) = stamp.zone.as_ref().filter(|_| stamp.time.offset().is_none()) {
+            let why = "is in another zone than other rows; give all one zone, or each its offset, such as +01:00";
+            stamp.time =
+                stamp.time.or_offset(Some(zone.literal_offset().ok_or_else(|| refusal(sheet, row, column, why))?));
+        }
+    }
+    Ok(header.cloned())
+}
+
+/// Programs that cut a spreadsheet's 00:59:59.999 short leave some times a second off the others' whole minutes.
+fn round_to_minutes(times: &mut [Written]) -> bool {
+    let past = |time: &Written| (time.clock() + 1).rem_euclid(60) - 1;
+    let is_due = times.iter().all(|time| past(time) <= 1)
+        && times.iter().any(|time| past(time) == 0)
+        && times.iter().any(|time| past(time) != 0);
+    if is_due {
+        times.iter_mut().for_each(|time| *time = time.later_by(-past(time)));
+    }
+    is_due
+}
+
+/// How long intervals last, from the difference of their written ends.
+fn true_lengths(mut lengths: Vec<i64>) -> Option<Vec<i64>> {
+    let are_short = 2 * lengths.iter().filter(|&&length| length <= HOUR).count() > lengths.len();
+    for length in &mut lengths {
+        // `00:00 - 00:14:59` and `00:00 - 00:14` name the last second or minute that belongs to the interval.
+        *length += [1, 60].into_iter().find(|more| (*length + more) % 300 == 0).unwrap_or(0);
+        // By the clock on the wall, an interval in which clocks change is an hour longer or shorter than it lasts.
+        if are_short && *length <= 2 * HOUR {
+            *length = (*length - 1).rem_euclid(HOUR) + 1;
+        }
+    }
+    lengths.iter().all(|&length| length > 0).then_some(lengths)
+}
