@@ -13,14 +13,13 @@ from random_cases import Draft, Keys
 from solvers import Unsolved
 from sparse_model import Dispatch, Strategy, solve
 
-# Each stands in if those before it fail. The limit only ends a solver that cycles.
+# Each stands in if those before it fail. Limits count steps, so a busy machine changes no answer.
 STRATEGIES = (
-    Strategy("HiGHS", flow_variables=True, tolerance=1e-9),
+    Strategy("HiGHS", flow_variables=True, tolerance=1e-9, most_pivots=10_000),
     Strategy("Clarabel", flow_variables=True, tolerance=1e-9),
-    Strategy("HiGHS", tolerance=1e-9),
+    Strategy("HiGHS", tolerance=1e-9, most_pivots=100_000),
     Strategy("Clarabel", flow_variables=True, tolerance=1e-8),
 )
-LIMIT_SECONDS = 120
 RAISE, MOST_RAISES = 1.15, 8
 
 
@@ -38,10 +37,10 @@ class Answer:
 def dependably(case: Case, scenarios: Array) -> Dispatch | None:
     for strategy in STRATEGIES[:-1]:
         try:
-            return solve(case, scenarios, strategy, LIMIT_SECONDS)
+            return solve(case, scenarios, strategy)
         except Unsolved:
             continue
-    return solve(case, scenarios, STRATEGIES[-1], LIMIT_SECONDS)
+    return solve(case, scenarios, STRATEGIES[-1])
 
 
 def is_feasible(keys: Keys, scenarios: Array) -> bool:

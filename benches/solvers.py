@@ -48,11 +48,12 @@ class Solver(Protocol):
 class Highs:
     """The dual simplex method, for linear costs. Each solve starts from the last basis."""
 
-    def __init__(self, program: Program, tolerance: float) -> None:
+    def __init__(self, program: Program, tolerance: float, most_pivots: int) -> None:
         self.highs = highspy.Highs()
         options = {
             "output_flag": False,
             "threads": 1,
+            "simplex_iteration_limit": most_pivots,
             "primal_feasibility_tolerance": tolerance,
             "dual_feasibility_tolerance": tolerance,
             "small_matrix_value": 1e-12,

@@ -33,6 +33,8 @@ class Strategy:
     # Whether every line is limited in the two states from the start. It saves rounds where many lines bind.
     all_lines: bool = True
     tolerance: float = 1e-7
+    # In each round of HiGHS.
+    most_pivots: int = 10**9
 
     def __str__(self) -> str:
         return self.solver + ", flows" * self.flow_variables + ", no line at first" * (not self.all_lines)
@@ -292,7 +294,11 @@ def solve(case: Case, scenarios: Array, strategy: Strategy, seconds: float = np.
     """None if no dispatch keeps every limit."""
     deadline = time.perf_counter() + seconds
     model = Model(case, scenarios, strategy)
-    backend: Solver = (Highs if strategy.solver == "HiGHS" else Clarabel)(model.program(), strategy.tolerance)
+    backend: Solver
+    if strategy.solver == "HiGHS":
+        backend = Highs(model.program(), strategy.tolerance, strategy.most_pivots)
+    else:
+        backend = Clarabel(model.program(), strategy.tolerance)
     pending, rounds = model.first_rows(), 0
     while time.perf_counter() < deadline:
         for rows in pending:
