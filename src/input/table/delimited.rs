@@ -120,8 +120,12 @@ fn layout(text: &str, knows: Knows) -> Layout {
         let (rows, starts): (Vec<Vec<String>>, Vec<usize>) =
             records.map(|record| (trimmed(&record), head.len() - from_record(head, &record).len())).unzip();
         let (likeness, row) = header::find(&rows, knows);
+        // pandas leaves the name of its index empty, so that `,west` has two columns.
+        let has_index = rows.get(row).is_some_and(|header| header.len() > 1 && header[0].is_empty());
+        let breaks_tie = has_index && likeness == best.likeness && delimiter != b' ';
         // The words of a title must not outweigh a real header.
-        if if delimiter == b' ' { likeness.known > best.likeness.known } else { likeness > best.likeness } {
+        if breaks_tie || if delimiter == b' ' { likeness.known > best.likeness.known } else { likeness > best.likeness }
+        {
             best = Layout { likeness, delimiter, start: starts[row] };
         }
     }
