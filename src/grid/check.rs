@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Bus, Grid};
+use super::{Bus, Grid, Topology};
 use crate::input::{counted, listed};
 
 /// Finds buses by their numbers in the file.
@@ -20,9 +20,13 @@ impl BusIndex {
         Ok(Self(places))
     }
 
+    pub fn place(&self, number: u64) -> Option<usize> {
+        self.0.get(&number).copied()
+    }
+
     /// `user` and `index` say which row names the bus.
     pub fn find(&self, number: u64, user: &str, index: usize) -> Result<usize, String> {
-        self.0.get(&number).copied().ok_or_else(|| {
+        self.place(number).ok_or_else(|| {
             format!(
                 "{user} row {} is at bus {number}, which is not among the buses; correct it or add the bus",
                 index + 1
@@ -54,7 +58,25 @@ impl Grid {
         }
         self.check_units()?;
         self.check_branches()?;
+        self.note_emptiness();
+        if !self.angle_limits.is_empty() {
+            let branches = counted(self.angle_limits.len(), "branch", "branches");
+            self.left_out.push(format!("angle-difference limits on {branches}"));
+        }
         Ok(self)
+    }
+
+    /// Such a grid may solve at no cost, but more likely a part of its file is missing.
+    fn note_emptiness(&mut self) {
+        let units = || self.units.iter().filter(|unit| unit.in_service);
+        let has_units = units().next().is_some();
+        let has_load = self.buses.iter().any(|bus| bus.in_service && bus.load_mw != 0.0)
+            || units().any(|unit| unit.min_mw < 0.0 && unit.max_mw <= 0.0);
+        for (has, what) in [(has_units, "units"), (has_load, "load")] {
+            if !has {
+                self.notes.push(format!("{} has no {what} in service; check that the file is whole", self.name));
+            }
+        }
     }
 
     fn check_units(&mut self) -> Result<(), String> {
@@ -128,9 +150,30 @@ impl Grid {
         Ok(())
     }
 
+    /// The islands of a grid that is not checked yet, whose branches may still be in service at a bus that is not.
+    pub(super) fn live_topology(&self) -> Topology {
+        let mut branches = self.branches.clone();
+        for branch in &mut branches {
+            branch.in_service &= self.buses[branch.from].in_service && self.buses[branch.to].in_service;
+        }
+        Topology::new(&Self { buses: self.buses.clone(), branches, ..Self::default() })
+    }
+
+    /// Says something about the file on every solve.
+    pub(super) fn note(&mut self, what: impl std::fmt::Display) {
+        self.notes.push(format!("{}: {what}", self.name));
+    }
+
     /// Says on every solve that something which could change the answer is left out.
     pub(super) fn note_left_out(&mut self, what: String) {
-        self.notes.push(format!("{}: the model leaves out {what}", self.name));
+        self.note(format!("the model leaves out {what}"));
         self.left_out.push(what);
+    }
+
+    /// Likewise for a number of things, if there are any.
+    pub(super) fn note_count_left_out(&mut self, count: usize, one: &str, many: &str) {
+        if count > 0 {
+            self.note_left_out(counted(count, one, many));
+        }
     }
 }

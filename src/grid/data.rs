@@ -10,13 +10,16 @@ pub(crate) struct Grid {
     pub buses: Vec<Bus>,
     pub units: Vec<Unit>,
     pub branches: Vec<Branch>,
+    pub angle_limits: Vec<super::angles::AngleLimit>,
+    /// The branches that stand for several equal circuits: an index, and how many.
+    pub parallel: Vec<(usize, usize)>,
     /// What the user should hear on every solve, such as DC lines left out.
     pub notes: Vec<String>,
     /// What else the file holds and the model leaves out; `inspect` shows it.
     pub left_out: Vec<String>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Bus {
     /// The bus's label in the file.
     pub number: u64,
@@ -28,7 +31,7 @@ pub(crate) struct Bus {
     pub area: u64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Unit {
     /// Index into `Grid::buses`.
     pub bus: usize,
@@ -45,7 +48,7 @@ pub(crate) struct Unit {
     pub fuel: Option<String>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Branch {
     /// Indices into `Grid::buses`.
     pub from: usize,

@@ -2,21 +2,33 @@
 
 use std::rc::Rc;
 
+use super::angles::AngleLimit;
 use super::check::BusIndex;
 use super::matlab::{self, Fault, Fields, Matrix, Value};
+use super::twin::{Twin, TwinUnit};
 use super::{Branch, Bus, Cost, Grid, Unit};
-use crate::input::counted;
 use crate::{Error, Result};
 
 /// Fields that extend MATPOWER's optimal power flow, and what they hold.
-const EXTENSIONS: [(&str, &str); 6] = [
+const EXTENSIONS: [(&str, &str); 12] = [
     ("A", "user constraints"),
     ("N", "user costs"),
     ("if", "interface limits"),
     ("reserves", "reserve requirements"),
     ("softlims", "soft limits"),
     ("userfcn", "callbacks"),
+    ("switch", "switches"),
+    ("storage", "storage devices"),
+    ("busdc", "DC buses"),
+    ("convdc", "DC converters"),
+    ("branchdc", "DC branches"),
+    ("ne_branch", "candidate branches"),
 ];
+/// The fields that are read, those that belong to an extension above, and the results of a solved case.
+const OTHER_FIELDS: &str = "version baseMVA bus gen branch gencost genfuel gentype areas dcline dclinecost l u H Cw fparm \
+                            z0 zl zu order et success iterations f x mu om var lin nle nli qdc nlc cost raw";
+/// Parts of the names of tables that only label or place things.
+const LABELS: [&str; 4] = ["name", "coord", "geo", "label"];
 
 pub(super) fn read(text: &str, name: &str) -> Result<Grid> {
     let case = CaseStruct::run(text, name)?;
@@ -29,15 +41,33 @@ pub(super) fn read(text: &str, name: &str) -> Result<Grid> {
         unit.cost = Some(cost);
     }
     case.add_fuels(&mut grid);
-    case.list_left_out(&mut grid, &branches)?;
+    case.list_left_out(&mut grid)?;
+    grid.note_further_references();
     grid.check().map_err(|message| case.error(message))
 }
 
-/// The costs alone, one for each unit of the file.
-pub(crate) fn read_costs(text: &str, name: &str) -> Result<Vec<std::result::Result<Cost, String>>> {
+/// The costs alone, with what tells whose they are.
+pub(crate) fn read_twin(text: &str, name: &str) -> Result<Twin> {
     let case = CaseStruct::run(text, name)?;
     let rows = case.table("gencost", 4)?.rows;
-    case.costs(case.optional_table("gen")?.map_or(rows, |units| units.rows))
+    // The buses only help to match the units, so code that we cannot follow may have edited them.
+    let (units, buses) = (case.optional_table("gen")?, case.optional_table("bus").ok().flatten().unwrap_or_default());
+    let costs = case.costs(units.as_ref().map_or(rows, |units| units.rows))?;
+    let units = units.filter(|units| units.columns > 0).unwrap_or_default();
+    let unit = |row: &[f64]| TwinUnit {
+        bus_number: row[0] as u64,
+        in_service: row.get(7).is_none_or(|&status| status > 0.0),
+        max_mw: row.get(8).copied().unwrap_or(f64::NAN),
+        min_mw: row.get(9).copied().unwrap_or(f64::NAN),
+    };
+    Ok(Twin {
+        name: name.to_owned(),
+        costs,
+        units: (0..units.rows).map(|index| unit(units.row(index))).collect(),
+        bus_numbers: (0..buses.rows)
+            .filter_map(|index| buses.row(index).first().map(|&number| number as u64))
+            .collect(),
+    })
 }
 
 fn fill(grid: &mut Grid, buses: &Matrix, units: &Matrix, branches: &Matrix) -> std::result::Result<(), String> {
@@ -85,6 +115,9 @@ fn fill(grid: &mut Grid, buses: &Matrix, units: &Matrix, branches: &Matrix) -> s
     }
     for index in 0..branches.rows {
         let row = branches.row(index);
+        if let Some(&[least, most]) = row.get(11..13) {
+            grid.angle_limits.extend(AngleLimit::new(index, least.to_radians(), most.to_radians()));
+        }
         grid.branches.push(Branch {
             from: bus(row[0], "branch", index)?,
             to: bus(row[1], "branch", index)?,
@@ -180,26 +213,28 @@ impl<'a> CaseStruct<'a> {
         }
     }
 
-    fn list_left_out(&self, grid: &mut Grid, branches: &Matrix) -> Result<()> {
+    fn list_left_out(&self, grid: &mut Grid) -> Result<()> {
         if let Some(lines) = self.optional_table("dcline")? {
             let in_service = (0..lines.rows).filter(|&row| lines.row(row).get(2) != Some(&0.0)).count();
-            if in_service > 0 {
-                grid.note_left_out(counted(in_service, "DC line", "DC lines"));
-            }
+            grid.note_count_left_out(in_service, "DC line", "DC lines");
         }
-        for (field, what) in EXTENSIONS {
-            if self
-                .fields
-                .get(field)
-                .is_some_and(|value| !matches!(value, Value::Matrix(table) if table.data.is_empty()))
-            {
-                grid.note_left_out(format!("its {what} (`mpc.{field}`)"));
+        for (field, value) in &self.fields {
+            let (is_empty, is_table) = match value {
+                Value::Matrix(table) => (table.data.is_empty(), table.data.len() > 1),
+                Value::Cells(cells) => (cells.is_empty(), true),
+                Value::Text(_) => (false, false),
+                Value::Struct(_) | Value::Unknown(_) => (false, true),
+            };
+            if is_empty || OTHER_FIELDS.split_whitespace().any(|known| known == field) {
+                continue;
             }
-        }
-        let limits_angle = |row: &&[f64]| row.iter().skip(11).take(2).any(|&angle| angle != 0.0 && angle.abs() < 360.0);
-        let limited = (0..branches.rows).map(|index| branches.row(index)).filter(limits_angle).count();
-        if limited > 0 {
-            grid.left_out.push(format!("angle-difference limits on {}", counted(limited, "branch", "branches")));
+            // A table that we do not know may hold anything, unless its name says otherwise.
+            let may_matter = is_table && !LABELS.iter().any(|label| field.to_lowercase().contains(label));
+            match EXTENSIONS.iter().find(|(known, _)| known == field) {
+                Some((_, what)) => grid.note_left_out(format!("its {what} (`mpc.{field}`)")),
+                None if may_matter => grid.note_left_out(format!("its table `mpc.{field}`")),
+                None => grid.left_out.push(format!("`mpc.{field}`")),
+            }
         }
         Ok(())
     }

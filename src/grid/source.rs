@@ -4,12 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::collection::{COLLECTIONS, Collection};
-use super::{Grid, matpower, pandapower, powerio};
+use super::{Grid, Read, foreign, json, matpower, pandapower, powermodels, psse};
 use crate::input::settings::nearest;
 use crate::{Error, Result, input};
-
-const UNKNOWN_KIND: &str = "this is no known kind of grid; give a MATPOWER .m, a PSS/E .raw or .rawx, a PowerModels or \
-                            pandapower .json, or a case file that ends in .toml";
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum GridSource {
@@ -42,7 +39,10 @@ impl GridSource {
     /// The file's contents. A named grid is downloaded on first use.
     pub(crate) fn bytes(&self) -> Result<Vec<u8>> {
         match self {
-            Self::File(path) => input::read_bytes(path),
+            Self::File(path) => match foreign::folder(path) {
+                Some(message) => Err(Error::input(format!("{self}: {message}"))),
+                None => input::read_bytes(path),
+            },
             Self::Named(collection, name) => collection.read(name),
         }
     }
@@ -53,22 +53,24 @@ impl GridSource {
             Self::File(path) => input::extension(path),
             Self::Named(..) => "m".into(),
         };
-        if extension == "mat" {
-            return Err(Error::input(format!(
-                "{name}: MAT-files are not read; save the case as a .m file with `savecase`"
-            )));
+        let refusal = |message: String| Error::input(format!("{name}: {message}"));
+        let bytes = self.bytes()?;
+        if let Some(message) = foreign::binary(&bytes, &extension) {
+            return Err(refusal(message));
         }
-        let text = input::decode(self.bytes()?, &name)?;
-        let start = text.trim_start();
+        let text = input::decode(bytes, &name)?;
         let grid = match extension.as_str() {
-            _ if start.is_empty() => Err("the file is empty; give a grid".into()),
-            _ if start.starts_with('{') => read_json(&text, &name),
-            "raw" => powerio::read_raw(&text, &name),
+            _ if let Some(message) = foreign::placeholder(&text) => Err(message.into()),
+            _ if extension == "json" || extension == "rawx" || text.trim_start().starts_with('{') => {
+                read_json(&text, &name)
+            }
+            "raw" => psse::read_raw(&text, &name),
             "m" => return matpower::read(&text, &name),
             _ if text.contains(".baseMVA") => return matpower::read(&text, &name),
-            _ => Err(UNKNOWN_KIND.into()),
+            _ if psse::has_header(&text) => psse::read_raw(&text, &name),
+            _ => Err(foreign::text(&text, &extension)),
         };
-        grid.and_then(Grid::check).map_err(|message| Error::input(format!("{name}: {message}")))
+        grid.and_then(Grid::check).map_err(refusal)
     }
 
     /// The name without folder, collection or ending.
@@ -80,17 +82,18 @@ impl GridSource {
     }
 }
 
-fn read_json(text: &str, name: &str) -> std::result::Result<Grid, String> {
-    let document: serde_json::Value =
-        serde_json::from_str(text).map_err(|error| format!("{error}; correct the JSON"))?;
+fn read_json(text: &str, name: &str) -> Read<Grid> {
+    let document = json::parse(text).map_err(|error| format!("{error}; correct the JSON, and save it as UTF-8"))?;
     if document["_class"] == "pandapowerNet" {
         pandapower::read(&document, name)
     } else if document.get("baseMVA").is_some() || document.get("multinetwork").is_some() {
-        powerio::read_powermodels(document, name)
+        powermodels::read(&document, name)
     } else if document["network"].get("caseid").is_some() {
-        powerio::read_rawx(text, name)
+        psse::read_rawx(&document, name)
     } else {
-        Err(UNKNOWN_KIND.into())
+        Err("this JSON is no known kind of grid: it lacks the `baseMVA` of PowerModels, the `_class` of pandapower's \
+             `to_json` and the `caseid` of PSS/E; save it from one of them"
+            .into())
     }
 }
 

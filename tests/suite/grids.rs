@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::small_case::{cost, data, plain_grid};
 use crate::support::{Project, Ran, assert_close};
+use crate::triangle::{self, COST, MATPOWER, assert_noted_cost, assert_quiet_cost};
 
 const PLAIN_COST: f64 = 2894.0;
 
@@ -86,6 +87,38 @@ fn what_could_change_the_answer_gets_a_note() {
     solve(&(plain_grid() + "mpc.branch(:, 6) = 0;")).succeeds().notes(&["no line ratings at all"]);
     solve(&(plain_grid() + "mpc.dcline = [1 3 1 0; 1 2 0 0];")).succeeds().notes(&["leaves out 1 DC line"]);
     assert_eq!(solve(&plain_grid()).succeeds().stderr, "");
+}
+
+#[test]
+fn every_further_table_is_named() {
+    for (table, note) in [
+        ("switch", "switches (`mpc.switch`)"),
+        ("storage", "storage devices (`mpc.storage`)"),
+        ("branchdc", "DC branches (`mpc.branchdc`)"),
+        ("branch_currents", "table `mpc.branch_currents`"),
+    ] {
+        assert_noted_cost(solve(&format!("{MATPOWER}mpc.{table} = [1 3 1];")), COST, &[note]);
+        assert_quiet_cost(solve(&format!("{MATPOWER}mpc.{table} = [];")), COST);
+    }
+    assert_quiet_cost(solve(&format!("{MATPOWER}mpc.bus_name = {{'a'; 'b'; 'c'}}; mpc.year = 2030;")), COST);
+    assert_noted_cost(solve(&format!("{MATPOWER}mpc.bus(2, 2) = 3;")), COST, &["the fixed angle of bus 2"]);
+}
+
+#[test]
+fn angle_limits_are_named_where_they_could_bind() {
+    // At its rating, the third branch has 0.14 rad across it, which is 8.02°.
+    let limited = |degrees: f64| format!("{MATPOWER}mpc.branch(3, 12:13) = [-{degrees} {degrees}];");
+    assert_noted_cost(solve(&limited(8.0)), COST, &["angle-difference limits", "row 3"]);
+    assert_quiet_cost(solve(&limited(8.1)), COST);
+    triangle::solve("grid.m", limited(8.1), &["--set", "line_scale=1.1"]).succeeds().notes(&["angle-difference"]);
+}
+
+#[test]
+fn a_grid_without_units_or_load_is_no_quiet_success() {
+    assert_noted_cost(solve(&format!("{MATPOWER}mpc.bus(3, 3) = 0;")), 0.0, &["grid.m has no load in service"]);
+    let ran = solve(&format!("{MATPOWER}mpc.gen(:, 8) = 0;"));
+    ran.exits(1).notes(&["grid.m has no units in service"]);
+    solve(&format!("{MATPOWER}mpc.gen = []; mpc.gencost = []; mpc.bus(3, 3) = 0;")).notes(&["no units", "no load"]);
 }
 
 #[test]

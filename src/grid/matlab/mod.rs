@@ -1,9 +1,8 @@
 //! Runs the small part of MATLAB that case files are written in.
 //!
 //! A MATPOWER case is a program. A third of MATPOWER's own cases convert kW and ohms by code or hold `50/3`, and
-//! users scale loads the same way. `powerio-tx` reads tables and passes over most code, so MATPOWER files are
-//! read here instead. Whatever cannot be worked out becomes a [`Value::Unknown`] that remembers its line: it is
-//! harmless until a table of the grid depends on it, and then the file is refused at that line.
+//! users scale loads the same way. Whatever cannot be worked out becomes a [`Value::Unknown`] that remembers its
+//! line: it is harmless until a table of the grid depends on it, and then the file is refused at that line.
 
 mod evaluate;
 mod functions;

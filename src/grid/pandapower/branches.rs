@@ -3,11 +3,14 @@
 use std::collections::HashSet;
 
 use super::Reader;
-use super::frame::{Read, Row};
-use crate::grid::{Branch, Bus};
+use super::frame::Row;
+use crate::grid::switches::Switch;
+use crate::grid::{Branch, Bus, Read};
 
-/// pandapower gives a switch with an impedance twice as much resistance as reactance.
-const SWITCH_REACTANCE_SHARE: f64 = 0.447_213_595_499_958;
+/// `rundcopp` gives a switch with an impedance half as much resistance as reactance, so X / |Z| is 1 / √1.25.
+const SWITCH_REACTANCE_SHARE: f64 = 0.894_427_190_999_916;
+/// More circuits in parallel than this are a slip.
+const MOST_CIRCUITS: f64 = 1000.0;
 /// What converters write for a line without a limit, in kA.
 const UNLIMITED_KA: f64 = 99_999.0;
 
@@ -20,6 +23,8 @@ struct Transformer {
     impedance: [f64; 2],
     /// Conductance and susceptance of the core, per unit on its own rating.
     core: [f64; 2],
+    /// The shares of the resistance and of the reactance on the high side of the core.
+    high_shares: [f64; 2],
     shift_degrees: f64,
 }
 
@@ -94,11 +99,13 @@ impl Reader {
             let ohms = row.number("x_ohm_per_km")? * row.number("length_km")? / row.number_or("parallel", 1.0)?;
             let (kv, ka) = (self.voltages[from], row.number_or("max_i_ka", UNLIMITED_KA)?);
             let rating_mw = if ka > 0.0 && ka < UNLIMITED_KA { 3_f64.sqrt() * kv * ka * loading(row)? } else { 0.0 };
+            self.count_circuits(row)?;
             let (in_service, reactance) = (conducts("l", row, None), ohms * base / (kv * kv));
             self.grid.branches.push(Branch { from, to, in_service, reactance, rating_mw, ..Branch::default() });
         }
         for row in two.rows() {
             let transformer = self.two_windings(row)?;
+            self.count_circuits(row)?;
             self.add_transformer(
                 &transformer,
                 row.number_or("parallel", 1.0)?,
@@ -120,8 +127,8 @@ impl Reader {
         let mut joined = Vec::new();
         for row in switches.rows().filter(|row| row.text("et") == "b" && is_closed(row)) {
             let (from, to) = (self.bus(row, "bus")?, self.bus(row, "element")?);
-            match SWITCH_REACTANCE_SHARE * row.number_or("z_ohm", 0.0)? * base / self.voltages[from].powi(2) {
-                0.0 => joined.push((from, to)),
+            match SWITCH_REACTANCE_SHARE * row.number_or("z_ohm", 0.0)?.max(0.0) * base / self.voltages[from].powi(2) {
+                0.0 => joined.push(Switch { from, to, is_rated: false }),
                 reactance => {
                     self.grid.branches.push(Branch { from, to, in_service: true, reactance, ..Branch::default() })
                 }
@@ -129,10 +136,20 @@ impl Reader {
         }
         self.grid.close_switches(&joined);
         if [lines, two, three].iter().any(|frame| frame.rows().next().is_some() && !frame.has("max_loading_percent")) {
-            let name = &self.grid.name;
-            self.grid.notes.push(format!(
-                "{name}: where `max_loading_percent` is absent, 100 % holds; pandapower would set no limit"
-            ));
+            self.grid.note("where `max_loading_percent` is absent, 100 % holds; pandapower would set no limit");
+        }
+        Ok(())
+    }
+
+    /// Remembers how many circuits the next branch stands for.
+    fn count_circuits(&mut self, row: Row) -> Read<()> {
+        let circuits = row.number_or("parallel", 1.0)?;
+        if circuits.fract() != 0.0 || !(1.0..=MOST_CIRCUITS).contains(&circuits) {
+            return Err(
+                row.fault(format!("has {circuits} for `parallel`; give a whole number from 1 to {MOST_CIRCUITS}"))
+            );
+        } else if circuits > 1.0 {
+            self.grid.parallel.push((self.grid.branches.len(), circuits as usize));
         }
         Ok(())
     }
@@ -145,6 +162,10 @@ impl Reader {
             rated_mva,
             impedance: impedance(row, "vk_percent", "vkr_percent")?,
             core: core(row, rated_mva)?,
+            high_shares: [
+                row.number_or("leakage_resistance_ratio_hv", 0.5)?,
+                row.number_or("leakage_reactance_ratio_hv", 0.5)?,
+            ],
             shift_degrees: row.number_or("shift_degree", 0.0)?,
         };
         for tap in ["tap", "tap2"] {
@@ -185,6 +206,7 @@ impl Reader {
                 rated_mva: rated[leg],
                 impedance: [own(0), own(1)],
                 core: if has_core { core(row, rated[leg])? } else { [0.0; 2] },
+                high_shares: [0.5; 2],
                 shift_degrees: if leg == 0 { 0.0 } else { row.number_or(&format!("shift_{side}_degree"), 0.0)? },
             };
             if row.text("tap_side") == side {
@@ -197,11 +219,13 @@ impl Reader {
     }
 
     fn add_transformer(&mut self, transformer: &Transformer, parallel: f64, loading: f64, in_service: bool) {
-        let Transformer { buses: [from, to], rated_kv, rated_mva, impedance, core: [g, b], shift_degrees } =
+        let Transformer { buses: [from, to], rated_kv, rated_mva, impedance, core: [g, b], high_shares, shift_degrees } =
             *transformer;
         let [r, x] = impedance.map(|percent| percent / 100.0);
-        // The T model as a π: z + z² y / 4.
-        let x = x + (2.0 * r * x * g + (r * r - x * x) * b) / 4.0;
+        // The T model as a π: z + z₁ z₂ y, where z₁ and z₂ are the parts of z on either side of the core y.
+        let (r1, x1) = (r * high_shares[0], x * high_shares[1]);
+        let (r2, x2) = (r - r1, x - x1);
+        let x = x + ((r1 * x2 + x1 * r2) * g + (r1 * r2 - x1 * x2) * b);
         let (high, low) = (rated_kv[0] / self.voltages[from], rated_kv[1] / self.voltages[to]);
         let reactance = x * self.grid.base_mva / (rated_mva * parallel) * high * low;
         let (shift_radians, rating_mw) = (shift_degrees.to_radians(), rated_mva * loading);

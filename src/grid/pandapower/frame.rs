@@ -4,11 +4,14 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-pub(super) type Read<T> = Result<T, String>;
+use crate::grid::{Read, json};
+
+/// The columns that hold true or false.
+const FLAGS: [&str; 4] = ["in_service", "controllable", "closed", "slack"];
 
 #[derive(Default)]
 pub(super) struct Frame {
-    name: &'static str,
+    name: String,
     columns: HashMap<String, usize>,
     /// By rising index.
     rows: Vec<(u64, Vec<Value>)>,
@@ -24,20 +27,14 @@ pub(super) struct Row<'a> {
 /// What pandapower wraps in `_object`, as JSON or as text that holds JSON.
 pub(super) fn unwrap_object(wrapper: &Value) -> Option<Value> {
     match wrapper.get("_object")? {
-        Value::String(text) => serde_json::from_str(text).ok(),
+        Value::String(text) => json::parse(text).ok(),
         object => Some(object.clone()),
     }
 }
 
-fn whole(value: &Value) -> Option<u64> {
-    value
-        .as_u64()
-        .or_else(|| value.as_f64().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64))
-}
-
 impl Frame {
     /// Empty when the network has no such table.
-    pub fn read(net: &Value, name: &'static str) -> Read<Self> {
+    pub fn read(net: &Value, name: &str) -> Read<Self> {
         let Some(wrapper) = net.get(name) else { return Ok(Self::default()) };
         let read = || {
             let table = unwrap_object(wrapper)?;
@@ -45,15 +42,22 @@ impl Frame {
             let columns =
                 names.iter().zip(0..).filter_map(|(name, place)| Some((name.as_str()?.to_owned(), place))).collect();
             let (indices, data) = (table["index"].as_array()?, table["data"].as_array()?);
-            let rows = indices.iter().zip(data).map(|(index, cells)| Some((whole(index)?, cells.as_array()?.clone())));
+            let rows =
+                indices.iter().zip(data).map(|(index, cells)| Some((json::whole(index)?, cells.as_array()?.clone())));
             let mut rows = rows.collect::<Option<Vec<_>>>()?;
             rows.sort_by_key(|(index, _)| *index);
             let is_whole = indices.len() == data.len() && rows.iter().all(|(_, cells)| cells.len() == names.len());
-            is_whole.then_some(Self { name, columns, rows })
+            is_whole.then_some(Self { name: name.to_owned(), columns, rows })
         };
-        read().ok_or_else(|| {
+        let frame = read().ok_or_else(|| {
             format!("the table `{name}` is not as pandapower writes it; save the network with `to_json`")
-        })
+        })?;
+        for row in frame.rows() {
+            if let Some(flag) = FLAGS.iter().find(|flag| row.get(flag).is_some() && row.flag(flag).is_none()) {
+                return Err(row.fault(format!("has neither true nor false for `{flag}`; give one of them")));
+            }
+        }
+        Ok(frame)
     }
 
     pub fn has(&self, column: &str) -> bool {
@@ -79,12 +83,12 @@ impl<'a> Row<'a> {
     }
 
     pub fn get(&self, column: &str) -> Option<&'a Value> {
-        self.cells.get(*self.frame.columns.get(column)?).filter(|value| !value.is_null())
+        self.cells.get(*self.frame.columns.get(column)?).filter(|value| !value.is_null() && *value != "NaN")
     }
 
     pub fn number(&self, column: &str) -> Read<f64> {
         self.get(column)
-            .and_then(Value::as_f64)
+            .and_then(json::number)
             .ok_or_else(|| self.fault(format!("has no number for `{column}`; give one")))
     }
 
@@ -93,7 +97,9 @@ impl<'a> Row<'a> {
     }
 
     pub fn reference(&self, column: &str) -> Read<u64> {
-        self.get(column).and_then(whole).ok_or_else(|| self.fault(format!("has no index for `{column}`; give one")))
+        self.get(column)
+            .and_then(json::whole)
+            .ok_or_else(|| self.fault(format!("has no index for `{column}`; give one")))
     }
 
     pub fn text(&self, column: &str) -> &'a str {
@@ -101,7 +107,7 @@ impl<'a> Row<'a> {
     }
 
     pub fn flag(&self, column: &str) -> Option<bool> {
-        self.get(column).and_then(|value| value.as_bool().or(value.as_f64().map(|number| number != 0.0)))
+        self.get(column).and_then(json::flag)
     }
 
     pub fn is_in_service(&self) -> bool {

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::Reader;
-use super::frame::{Read, Row};
-use crate::grid::{Cost, Unit};
+use super::costs::read_cost;
+use super::frame::Row;
+use crate::grid::{Cost, Read, Unit};
 use crate::input::counted;
 
 /// The tables that give units, in the order of their rows, with the sign that turns their power into output.
@@ -12,8 +13,13 @@ const UNIT_TABLES: [(&str, f64); 5] =
     [("ext_grid", 1.0), ("gen", 1.0), ("sgen", 1.0), ("load", -1.0), ("storage", -1.0)];
 const FREE: Cost = Cost::Polynomial { constant: 0.0, linear: 0.0, quadratic: 0.0 };
 
-fn is_controllable(table: &str, row: Row) -> bool {
-    table == "ext_grid" || row.flag("controllable").unwrap_or(table == "gen")
+/// A `gen` is controllable where the column is absent, but not where its cell is empty.
+pub(super) fn is_controllable(table: &str, row: Row) -> bool {
+    table == "ext_grid" || row.flag("controllable").unwrap_or(table == "gen" && !row.has("controllable"))
+}
+
+fn limits(row: Row) -> Read<(f64, f64)> {
+    Ok((row.number_or("min_p_mw", f64::NEG_INFINITY)?, row.number_or("max_p_mw", f64::INFINITY)?))
 }
 
 fn scaled(row: Row, column: &str) -> Read<f64> {
@@ -66,11 +72,14 @@ impl Reader {
         for (table, sign) in UNIT_TABLES {
             for row in self.frame(table)?.rows().filter(|&row| sign > 0.0 || is_controllable(table, row)) {
                 let (least, most) = match table {
-                    _ if is_controllable(table, row) => {
-                        (row.number_or("min_p_mw", f64::NEG_INFINITY)?, row.number_or("max_p_mw", f64::INFINITY)?)
-                    }
+                    _ if is_controllable(table, row) => limits(row)?,
                     "gen" => (row.number("p_mw")?, row.number("p_mw")?),
-                    _ => (scaled(row, "p_mw")?, scaled(row, "p_mw")?),
+                    _ => {
+                        // A static generator is held within its limits first, and scaled then.
+                        let (least, most) = limits(row)?;
+                        let output = row.number("p_mw")?.max(least).min(most) * row.number_or("scaling", 1.0)?;
+                        (output, output)
+                    }
                 };
                 let cost = match costs.get(&(table, row.index)) {
                     _ if table == "sgen" && !is_controllable(table, row) => Some(Ok(FREE)),
@@ -102,37 +111,9 @@ impl Reader {
             }
         }
         if unpriced > 0 {
-            let (name, units) =
-                (&self.grid.name, counted(unpriced, "unit has no cost and is", "units have no cost and are"));
-            self.grid.notes.push(format!("{name}: {units} free, as in pandapower"));
+            let units = counted(unpriced, "unit has no cost and is", "units have no cost and are");
+            self.grid.note(format!("{units} free, as in pandapower"));
         }
         Ok(())
     }
-}
-
-/// The cost of output, from a cost of the element's own power.
-fn read_cost(row: Row, sign: f64) -> Read<Result<Cost, String>> {
-    let Some(ranges) = row.get("points") else {
-        let term = |column| row.number_or(column, 0.0);
-        return Ok(Cost::polynomial(&[
-            term("cp2_eur_per_mw2")?,
-            sign * row.number("cp1_eur_per_mw")?,
-            term("cp0_eur")?,
-        ]));
-    };
-    let invalid = || row.fault("needs ranges [from, to, price] that follow one another; correct its `points`");
-    let ranges: Vec<[f64; 3]> = serde_json::from_value(ranges.clone()).map_err(|_| invalid())?;
-    let &[first, _, price] = ranges.first().ok_or_else(invalid)?;
-    let (mut points, mut reached, mut cost) = (vec![[sign * first, first * price]], first, first * price);
-    for [from, to, price] in ranges {
-        if from != reached {
-            return Err(invalid());
-        }
-        (reached, cost) = (to, cost + (to - from) * price);
-        points.push([sign * to, cost]);
-    }
-    if sign < 0.0 {
-        points.reverse();
-    }
-    Ok(Cost::piecewise(points.as_flattened()))
 }

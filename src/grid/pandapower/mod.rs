@@ -1,20 +1,17 @@
 //! pandapower's JSON, read as its own DC optimal power flow sees a network.
-//!
-//! `powerio-tx` maps these files for a power flow. It leaves out switches, three-winding transformers, impedances and
-//! wards, ignores `controllable`, `max_loading_percent` and `df`, and renumbers the buses. Each of those changes a
-//! dispatch, so the tables are read here.
 
 mod branches;
+mod costs;
+mod differences;
 mod frame;
 mod injections;
 
 use std::collections::HashMap;
 
-use frame::{Frame, Read, Row};
+use frame::{Frame, Row};
 use serde_json::Value;
 
-use super::{Bus, Grid};
-use crate::input::counted;
+use super::{Bus, Grid, Read};
 
 struct Reader {
     net: Value,
@@ -39,17 +36,13 @@ pub(super) fn read(document: &Value, name: &str) -> Read<Grid> {
     if let Some(row) = reader.frame("tcsc")?.in_service().next() {
         return Err(row.fault("is a controlled series capacitor, which the DC model lacks; replace it by an impedance"));
     }
-    for (table, one, many) in [("dcline", "DC line", "DC lines"), ("vsc", "DC converter", "DC converters")] {
-        match reader.frame(table)?.in_service().count() {
-            0 => {}
-            count => reader.grid.note_left_out(counted(count, one, many)),
-        }
-    }
+    reader.name_left_out()?;
+    reader.note_differences()?;
     Ok(reader.grid)
 }
 
 impl Reader {
-    fn frame(&self, name: &'static str) -> Read<Frame> {
+    fn frame(&self, name: &str) -> Read<Frame> {
         Frame::read(&self.net, name)
     }
 

@@ -96,7 +96,10 @@ impl CaseFile {
     /// Also when units lack a usable cost: those are then free, and the error that `load` gives comes along.
     pub(crate) fn load_leniently(&self, cache: &InputCache) -> Result<(Case, Option<Error>)> {
         let grid = cache.grids.get(&self.source, || self.source.read().map(Arc::new))?;
+        let has_outages = !matches!(&self.rules.outages, Outages::Listed(listed) if listed.is_empty());
+        let grid = has_outages.then(|| grid.with_circuits_apart()).flatten().map_or(grid, Arc::new);
         let mut notes = grid.notes.clone();
+        notes.extend(grid.angle_limit_note(self.rules.line_scale));
         let mut dispatched: Vec<bool> = grid.units.iter().map(|unit| unit.in_service).collect();
         self.offline(grid.units.len())?.into_iter().for_each(|unit| dispatched[unit] = false);
         let regions = self.wind.regions(&grid, &dispatched, &mut notes)?;
@@ -105,7 +108,7 @@ impl CaseFile {
             .flat_map(|region| &region.farms)
             .filter_map(|farm| farm.unit)
             .for_each(|unit| dispatched[unit] = false);
-        let (units, fault) = super::costs::assign(self.costs.as_ref(), &grid, &dispatched)?;
+        let (units, fault) = super::costs::assign(self.costs.as_ref(), &grid, &dispatched, &mut notes)?;
         if matches!(self.costs, Some(Costs::Price(_))) && units.iter().all(|(unit, _)| grid.units[*unit].cost.is_some())
         {
             notes.push(

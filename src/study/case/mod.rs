@@ -1,6 +1,7 @@
 //! Case files: a grid, its wind regions, their errors, and the rules of the dispatch.
 
 mod cache;
+mod cost_table;
 mod costs;
 mod file;
 mod identity;
