@@ -60,8 +60,11 @@ fn a_zone_that_leaves_doubt_is_settled_by_the_table_or_the_key_or_is_refused() {
     assert_starts(&cet, &["errors.timezone=UTC+1"], &["2024-07-15T06:00Z", "2024-07-15T07:00Z"]);
     // Nothing is set beside these times, so their zone does not matter.
     solve(&cet, "2", &[]).succeeds();
-    for header in ["Local time", "Time (CST)", "Time (HKT)"] {
+    for header in ["Local time", "Time (CST)", "Time (HKT)", "time (hst)", "Time (Beijing time)"] {
         solve(&with_times(header, &SUMMER), "1", &[exclude]).refuses(&["does not settle", "timezone"]);
+    }
+    for header in ["Time (ISO 8601)", "Date (yyyy-mm-dd hh:mm)"] {
+        assert_starts(&with_times(header, &SUMMER), &[], &["2024-07-15T07:00Z", "2024-07-15T08:00Z"]);
     }
     let repeats = with_times("Time (CET)", &["2024-10-27 01:00", "2024-10-27 02:00", "2024-10-27 02:00"]);
     assert_starts(&repeats, &[], &["2024-10-26T23:00Z", "2024-10-27T00:00Z", "2024-10-27T01:00Z"]);
@@ -161,6 +164,13 @@ fn an_empty_row_for_the_hour_that_clocks_skip_is_left_out() {
          31.03.2024 02:00 - 31.03.2024 03:00,,n/e,,\n31.03.2024 03:00 - 31.03.2024 04:00,125,100,5,5\n"
     ));
     assert_starts(&project, &[], &["2024-03-31T00:00Z", "2024-03-31T01:00Z"]).notes(&["clocks skip are left out"]);
+}
+
+#[test]
+fn a_time_of_day_on_a_placeholder_date_belongs_to_the_date_beside_it() {
+    let project =
+        with_times("date,time", &["2024-01-15 00:00:00,1900-01-01 23:00", "2024-01-16 00:00:00,1900-01-01 00:00"]);
+    assert_starts(&project, &[], &["2024-01-15T23:00Z", "2024-01-16T00:00Z"]);
 }
 
 #[test]

@@ -33,11 +33,13 @@ impl Stamp {
 
     /// A time of day without a date: `16`, `4 PM`, `16:00` or `16:00 - 16:15`.
     pub(crate) fn parse_clock(text: &str) -> Option<Self> {
+        if let Some(time) = Written::parse(text) {
+            return time.has_placeholder_date().then_some(Self { time, length: None, zone: None });
+        }
         // ISO New England and Alberta mark the hour that comes twice as `02X` and `02*`.
         let text = text.trim_start_matches('\'').trim_end_matches(['X', 'x', '*']);
         let text = text.strip_prefix("HE").unwrap_or(text).trim_start();
-        let stamp = Self::parse(&format!("{ANY_DAY} {text}"))?;
-        (text.starts_with(|first: char| first.is_ascii_digit()) && Written::parse(text).is_none()).then_some(stamp)
+        Self::parse(&format!("{ANY_DAY} {text}")).filter(|_| text.starts_with(|first: char| first.is_ascii_digit()))
     }
 
     fn instant(text: &str) -> Option<Self> {

@@ -77,6 +77,12 @@ impl Written {
         self.hour.is_some()
     }
 
+    /// Whether its date is one that programs give to a time of day that has none.
+    pub(crate) fn has_placeholder_date(&self) -> bool {
+        let placeholders = [date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1970, 1, 1)];
+        self.dates.iter().flatten().any(|day| placeholders.contains(day))
+    }
+
     /// Whether it was written as 24:00.
     pub(crate) fn is_end_of_day(&self) -> bool {
         self.hour == Some(24)

@@ -143,8 +143,9 @@ impl ZoneName {
             }
             words.push(piece);
         }
+        let between = if meanings.is_some() { "/" } else { " " };
         let meanings = meanings.unwrap_or_default().into_iter().map(str::to_owned).collect();
-        (rest, (!words.is_empty()).then(|| Self { text: words.join("/"), meanings }))
+        (rest, (!words.is_empty()).then(|| Self { text: words.join(between), meanings }))
     }
 
     pub(crate) fn is_utc(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Which columns of a history hold actuals, forecasts and conditions.
 
+use std::collections::HashSet;
+
 use super::clock::is_time_name;
 use crate::Result;
 use crate::input::quoted;
@@ -50,12 +52,8 @@ pub(in crate::scenarios) fn regions(sheet: &Sheet) -> Vec<String> {
         let rest = FORECAST.iter().find_map(|word| name.strip_prefix(word).or(name.strip_suffix(word)))?;
         Some(rest.trim_matches(|letter: char| !letter.is_alphanumeric()).to_owned())
     };
-    let mut regions: Vec<String> = Vec::new();
-    for name in sheet.headers.iter().filter_map(region) {
-        if !["", "systemwide"].contains(&fold(&name).as_str()) && !regions.contains(&name) {
-            regions.push(name);
-        }
-    }
+    let mut seen = HashSet::from([String::new(), "systemwide".to_owned()]);
+    let regions: Vec<String> = sheet.headers.iter().filter_map(region).filter(|name| seen.insert(fold(name))).collect();
     // Beside the plain pair, `temperature_forecast` is no region.
     if has_plain_pair(sheet) && !regions.iter().any(|region| has_actuals(sheet, region)) {
         return vec![ONLY_REGION.to_owned()];

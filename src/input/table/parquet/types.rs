@@ -81,6 +81,8 @@ fn append_numbers(numbers: &mut Vec<f64>, array: &dyn Array) -> PolarsResult<()>
         ArrowDataType::Decimal256(_, scale) => {
             values::<i256>(array).for_each(|digits| push(digits.and_then(|digits| decimal(&digits.0, scale))));
         }
+        ArrowDataType::Int128 => values::<i128>(array).for_each(|whole| push(whole.map(|whole| whole as f64))),
+        ArrowDataType::UInt128 => values::<u128>(array).for_each(|whole| push(whole.map(|whole| whole as f64))),
         ArrowDataType::Float16 => {
             let halves = array.as_any().downcast_ref::<Float16Array>().into_iter().flatten();
             halves.for_each(|half| push(half.copied().map(f64::from)));

@@ -6,10 +6,11 @@ use crate::input::table::{Sheet, fold, split_unit};
 use crate::input::time::{DAY, Stamp, Written, ZoneName};
 
 /// Folded names of a column of times, without a zone or a word such as `ending`. The most telling come first.
-const NAMES: [(&str, Role); 22] = [
+const NAMES: [(&str, Role); 23] = [
     ("time", Role::Time),
     ("timestamp", Role::Time),
     ("datetime", Role::Time),
+    ("dateandtime", Role::Time),
     ("validtime", Role::Time),
     ("date", Role::Date),
     ("hour", Role::Hour),
@@ -85,6 +86,10 @@ pub(super) struct TimeColumns {
 
 /// Whether a folded name is that of a column of times. Folding has joined a zone to the other words.
 pub(in crate::scenarios::history) fn is_time_name(name: &str) -> bool {
+    // Most cells that are asked about are numbers.
+    if !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        return false;
+    }
     let is_zone = |word: &str| ZoneName::split_off(word).1.is_some();
     // A title above the header may well say `Period`.
     let is_telling = |(stem, role): (&str, Role)| stem == INDEX || role != Role::Interval && stem != "day";
@@ -114,6 +119,16 @@ fn parse_name(name: &str) -> Option<(usize, Option<Edge>)> {
     plain.or_else(|| with_edge(&START_WORDS, Edge::Start)).or_else(|| with_edge(&END_WORDS, Edge::End))
 }
 
+/// Whether the words in a header's brackets could be a zone that we do not know, as `Beijing time` is.
+fn may_name_a_zone(remark: &str) -> bool {
+    const HARMLESS: &str = "iso rfc unix epoch excel serial format text string date day hour hours hourly he hb min \
+        minute minutes sec second seconds since of the in at am pm interval period time timestamp";
+    // Such as `dd.mm.yyyy`, but not `hst`.
+    let is_pattern = |word: &str| word.chars().all(|letter| "ymdhstjf".contains(letter)) && !word.ends_with("st");
+    let is_known = |word: &str| HARMLESS.split(' ').chain(START_WORDS).chain(END_WORDS).any(|known| known == word);
+    !remark.to_lowercase().split(|sign: char| !sign.is_alphabetic()).all(|word| is_pattern(word) || is_known(word))
+}
+
 impl TimeColumn {
     fn of_header(header: &str, place: usize) -> Option<Self> {
         let (rest, mut zone) = ZoneName::split_off(header);
@@ -126,6 +141,9 @@ impl TimeColumn {
             name = INDEX.into();
         }
         let (rank, edge) = parse_name(&name).filter(|_| !name.is_empty())?;
+        if zone.is_none() && may_name_a_zone(remark) {
+            zone = Some(ZoneName { text: remark.to_owned(), meanings: Vec::new() });
+        }
         let remark = remark.to_lowercase();
         let says = |words: &[&str]| remark.split(|sign: char| !sign.is_alphabetic()).any(|word| words.contains(&word));
         let remarked = match (says(&START_WORDS), says(&END_WORDS[..3]) || says(&["he"])) {
@@ -144,7 +162,7 @@ impl TimeColumn {
         let is_clock = |cell: &str| {
             (self.role != Role::Interval || cell.contains([':', '-'])) && Stamp::parse_clock(cell).is_some()
         };
-        if 2 * times.len() > cells.len() {
+        if 2 * times.len() > cells.len() && !times.iter().all(Written::has_placeholder_date) {
             // A date with a zone is stored as the instant of its midnight, and repeats from row to row.
             let repeats = 2 * cells.windows(2).filter(|pair| pair[0] == pair[1]).count() > cells.len();
             let are_dates = times.iter().all(|time| time.clock() % DAY == 0) || repeats && self.role == Role::Date;
