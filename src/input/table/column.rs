@@ -16,7 +16,7 @@ impl Column {
     pub fn text(&self, row: usize) -> Cow<'_, str> {
         match self {
             Self::Text(texts) => texts.get(row).into(),
-            Self::Numbers(numbers) if numbers[row].is_nan() => "".into(),
+            Self::Numbers(numbers) if numbers.get(row).is_none_or(|number| number.is_nan()) => "".into(),
             Self::Numbers(numbers) => numbers[row].to_string().into(),
             Self::Unreadable => "(neither number, text nor time)".into(),
         }

@@ -12,6 +12,7 @@ pub(crate) enum Unit {
     /// Power or energy that would be off by thousands, such as kW or GWh.
     OtherScale,
     Percent,
+    #[expect(clippy::enum_variant_names, reason = "the field's own term")]
     PerUnit,
     Share,
 }

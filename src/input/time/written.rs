@@ -83,6 +83,10 @@ impl Written {
         self.dates.iter().flatten().any(|day| placeholders.contains(day))
     }
 
+    pub(crate) fn has_date_of(&self, other: &Self) -> bool {
+        self.dates == other.dates
+    }
+
     /// Whether it was written as 24:00.
     pub(crate) fn is_end_of_day(&self) -> bool {
         self.hour == Some(24)

@@ -88,7 +88,9 @@ pub(crate) struct ZoneName {
 impl ZoneName {
     /// `Time (CET)` as `Time ()` and its zone.
     pub(crate) fn split_off(text: &str) -> (String, Option<Self>) {
-        if let Some((rest, zone)) = Self::from_database(text).or_else(|| Self::from_offset(text)) {
+        if let Some((rest, zone)) =
+            Self::from_database(text).or_else(|| Self::from_offset(text)).or_else(|| Self::from_full_name(text))
+        {
             // An abbreviation beside it only says the same less exactly.
             return (Self::from_words(&rest).0, Some(zone));
         }
@@ -124,6 +126,19 @@ impl ZoneName {
         let has_second = rest.match_indices(['+', '-']).any(|(at, _)| take_offset(&rest[at..]).is_some());
         let meanings = if has_second { Vec::new() } else { vec![format!("UTC{offset}")] };
         Some((format!("{}{}", &text[..start], &text[end..]), Self { text: text[start..end].to_owned(), meanings }))
+    }
+
+    /// `(Central European Time)` means what `CET` does.
+    fn from_full_name(text: &str) -> Option<(String, Self)> {
+        let name = text.split(['(', ')', '[', ']']).nth(1)?;
+        let initials: String = match name.to_lowercase().split_whitespace().collect::<Vec<_>>()[..] {
+            ["coordinated", "universal", "time"] | ["greenwich", "mean", "time"] => "utc".into(),
+            ref words @ ["eastern" | "central" | "mountain" | "pacific" | "western", .., "time"] => {
+                words.iter().filter_map(|word| word.chars().next()).collect()
+            }
+            _ => return None,
+        };
+        Some((text.replace(name, ""), Self { text: name.to_owned(), ..Self::from_words(&initials).1? }))
     }
 
     /// Several abbreviations, as in `CET/CEST`, mean what they have in common.
@@ -188,6 +203,8 @@ mod tests {
             ("Time (+0545)", &["UTC+05:45"]),
             ("Time (America/Port-au-Prince)", &["America/Port-au-Prince"]),
             ("Time (New York)", &["America/New_York"]),
+            ("Time (Eastern Standard Time)", &["America/New_York", "UTC-5"]),
+            ("Time (Coordinated Universal Time)", &["UTC"]),
             ("Time (UTC+1/+2)", &[]),
             ("Local time", &[]),
             ("Time (Central)", &[]),

@@ -25,11 +25,8 @@ impl Format {
                 ('%', false) => return Self::Percent,
                 ('%', true) => format = Self::PercentSign,
                 // A backslash shows the next sign as it is, and `_` and `*` pad with it.
-                ('\\' | '_' | '*', false) => {
-                    if (sign, signs.next()) == ('\\', Some('%')) {
-                        format = Self::PercentSign;
-                    }
-                }
+                ('\\', false) => format = if signs.next() == Some('%') { Self::PercentSign } else { format },
+                ('_' | '*', false) => drop(signs.next()),
                 _ => {}
             }
         }

@@ -28,32 +28,20 @@ impl WrittenTimes {
         Stamp::settle_hyphens(&mut stamps);
         let lengths: Option<Vec<i64>> = stamps.iter().map(|stamp| stamp.length).collect();
 
-        let has = |is_it: fn(&Written) -> bool| stamps.iter().any(|stamp| is_it(&stamp.time));
-        let runs_to_24 = has(Written::is_end_of_day) && !has(|time| time.clock() == 0);
-        let edge = match clock.edge {
-            _ if lengths.is_some() => Edge::Start,
-            None if runs_to_24 && clock.role == Role::Hour => {
-                notes.push(format!("the hours in {header} run up to 24, so each is taken as the end of its interval"));
-                Edge::End
-            }
-            None if runs_to_24 => {
-                notes.push(format!(
-                    "{header} has 24:00 and no 00:00; if its times are the ends of their intervals, name it `time_ending`"
-                ));
-                Edge::Start
-            }
-            stated => stated.or(date.edge).unwrap_or(Edge::Start),
-        };
-        let is_hourly = edge == Edge::End && clock.role == Role::Hour && !has(|time| (time.clock() + 1) % HOUR > 2);
+        let stated_edge = if lengths.is_some() { Some(Edge::Start) } else { clock.edge.or(date.edge) };
+        let edge = stated_edge.unwrap_or_else(|| edge_by_midnight(&stamps, clock.role, &header, &mut notes));
+        // A second's slip is rounded away below.
+        let is_whole_hour = |stamp: &Stamp| (stamp.time.clock() + 1) % HOUR <= 2;
+        let is_hourly = edge == Edge::End && clock.role == Role::Hour && stamps.iter().all(is_whole_hour);
 
         if let Layout::DateAndClock(..) = columns.layout {
             let dates = parse_all(sheet, date, Stamp::parse, "is not a date; write it like 2022-03-19")?;
-            if edge == Edge::End {
-                end_days_at_24(sheet, date.place, clock.place, &mut stamps)?;
-            }
             for (stamp, date) in stamps.iter_mut().zip(dates) {
                 (stamp.time, stamp.zone) = (date.time.at(&stamp.time), stamp.zone.take().or(date.zone));
             }
+        }
+        if edge == Edge::End {
+            end_days_at_24(sheet, clock.place, &mut stamps)?;
         }
         // Beside times in UTC, a column of zones can only say where the place is.
         if let Some(column) = columns.zone_column
@@ -73,6 +61,20 @@ impl WrittenTimes {
     }
 }
 
+/// Where the header does not say: no interval starts at 24:00, but some programs spell every midnight that way.
+fn edge_by_midnight(stamps: &[Stamp], role: Role, header: &str, notes: &mut Vec<String>) -> Edge {
+    let has = |is_it: fn(&Written) -> bool| stamps.iter().any(|stamp| is_it(&stamp.time));
+    if !has(Written::is_end_of_day) || has(|time| time.clock() == 0) {
+        Edge::Start
+    } else if role == Role::Hour {
+        notes.push(format!("the hours in {header} run up to 24, so each is taken as the end of its interval"));
+        Edge::End
+    } else {
+        notes.push(format!("{header} has 24:00 and no 00:00; if its times end their intervals, name it `time_ending`"));
+        Edge::Start
+    }
+}
+
 fn clock_remedy(clock: &TimeColumn) -> &'static str {
     match (clock.role, clock.edge) {
         (Role::Hour, Some(Edge::End)) => {
@@ -88,11 +90,11 @@ fn parse_all(sheet: &Sheet, column: &TimeColumn, parse: fn(&str) -> Option<Stamp
 }
 
 /// Some tables write the end of a day's last interval as 00:00 of that same day.
-fn end_days_at_24(sheet: &Sheet, date: usize, clock: usize, stamps: &mut [Stamp]) -> Result<()> {
-    let clocks: Vec<i64> = stamps.iter().map(|stamp| stamp.time.clock()).collect();
-    for (row, stamp) in stamps.iter_mut().enumerate().filter(|(row, _)| clocks[*row] == 0) {
+fn end_days_at_24(sheet: &Sheet, clock: usize, stamps: &mut [Stamp]) -> Result<()> {
+    let times: Vec<Written> = stamps.iter().map(|stamp| stamp.time).collect();
+    for (row, stamp) in stamps.iter_mut().enumerate().filter(|(row, _)| times[*row].clock() == 0) {
         let is_that_evening = |other: usize| {
-            clocks.get(other).is_some_and(|&clock| clock > DAY / 2) && sheet.text(other, date) == sheet.text(row, date)
+            times.get(other).is_some_and(|other| other.clock() > DAY / 2 && other.has_date_of(&times[row]))
         };
         if sheet.text(row, clock) == "0" {
             let why = "is not an hour from 1 to 24; if the hours are named by their starts, name the column `hour`";

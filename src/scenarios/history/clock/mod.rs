@@ -127,6 +127,9 @@ impl Clock {
             (None, _) => (reading.starts(&TimeZone::UTC)?, Zone::Assumed),
         };
         let mut notes = written.notes;
+        if let Some(name) = written.zone.filter(|name| name.meanings.is_empty() && self.zone.is_some()) {
+            notes.push(format!("times in {} are read in the case's `timezone`", quoted(&name.text)));
+        }
         if let Some(&rival) = columns.rivals.first() {
             let [chosen, rival] = [columns.layout.clock().place, rival].map(|place| quoted(&sheet.headers[place]));
             notes.push(format!("the times are those of the column {chosen}, and not of {rival}"));
