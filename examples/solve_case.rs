@@ -7,6 +7,8 @@ fn main() -> scedlab::Result<()> {
     let case = Case::open(&path)?;
     let scenarios = case.draw(500, 1)?;
     let solution = scedlab::solve(&case, &scenarios, Method::LineHull, 1e-3)?;
+    solution.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    solution.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     match solution.cost.zip(solution.certified_risk()) {
         Some((cost, risk)) => println!("{cost:.2} $/h; the chance of breaking a limit is at most {risk:.4}"),
         None => println!("{}: {}", solution.status.name(), solution.reason.unwrap_or_default()),

@@ -11,6 +11,14 @@ pub(crate) fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
     // Opened by hand, so that the user's umask decides who may read it.
     let mut file = tempfile::Builder::new().prefix(".part-").make_in(folder, |path| File::create_new(path))?;
     file.write_all(contents)?;
-    file.as_file().sync_data()?;
+    sync(file.as_file())?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Flushes a file to its disk. Some network disks cannot, which is no reason to stop.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_data() {
+        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+        synced => synced,
+    }
 }

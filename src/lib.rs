@@ -26,4 +26,6 @@ mod vector;
 pub use error::{Error, Result};
 pub use scenarios::Scenarios;
 pub use study::case::Case;
-pub use study::{BusPrice, LineLimit, Method, OutageSummary, Seconds, Solution, Status, UnitDispatch, solve};
+pub use study::{
+    BusPrice, LineLimit, Method, OutageSummary, Seconds, Solution, Status, UnitDispatch, Warning, WarningKind, solve,
+};

@@ -1,31 +1,76 @@
 //! A solution's units, lines and prices, and its scenarios, as files.
 
 use crate::experiment::{self, Columns, Datum};
+use crate::input::listed;
+use crate::input::table::Sheet;
 use crate::report::csv_text;
-use crate::study::{Case, ColumnKind, Solution};
+use crate::study::{self, Case, ColumnKind, Solution};
 use crate::{Error, Result, Scenarios, input};
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
     #[default]
     Csv,
     Parquet,
 }
 
-/// Writes nothing without a dispatch.
-pub(super) fn write(case: &Case, solution: &Solution, folder: &Path, format: Format) -> Result<()> {
+struct Table {
+    name: &'static str,
+    header: &'static [&'static str],
+}
+
+const UNITS: Table = Table { name: "units", header: &["row", "bus", "dispatch_mw", "participation"] };
+const PRICES: Table = Table { name: "prices", header: &["bus", "price", "energy", "congestion"] };
+const LINES: Table =
+    Table { name: "lines", header: &["row", "from_bus", "to_bus", "flow_mw", "rating_mw", "shadow_price"] };
+
+impl Table {
+    fn path(&self, folder: &Path, format: Format) -> PathBuf {
+        folder.join(self.name).with_extension(if format == Format::Csv { "csv" } else { "parquet" })
+    }
+}
+
+/// The tables that an earlier solve wrote. A file of the user's own may have the name of one, but not its columns.
+fn earlier_tables(folder: &Path, formats: &[Format]) -> Vec<PathBuf> {
+    let written = |table: &Table, format: Format| {
+        let path = table.path(folder, format);
+        let sheet = path.is_file().then(|| Sheet::read(&path, &|_| false).ok())??;
+        table.header.iter().all(|name| sheet.headers.iter().any(|header| header == name)).then_some(path)
+    };
+    let tables = formats.iter().flat_map(|format| [&UNITS, &PRICES, &LINES].map(|table| written(table, *format)));
+    tables.flatten().collect()
+}
+
+fn in_words(paths: &[PathBuf]) -> Option<String> {
+    (!paths.is_empty()).then(|| listed(&paths.iter().map(|path| path.display()).collect::<Vec<_>>()))
+}
+
+/// For a solve without a dispatch, whose tables those of an earlier one would pass for. Returns a note on them.
+pub(super) fn remove(folder: &Path) -> Result<Option<String>> {
+    let stale = earlier_tables(folder, &[Format::Csv, Format::Parquet]);
+    for path in &stale {
+        std::fs::remove_file(path).map_err(|error| {
+            let path = path.display();
+            Error::failure(format!("there is no dispatch, and {path} of an earlier solve cannot be removed: {error}"))
+        })?;
+    }
+    Ok(in_words(&stale)
+        .map(|paths| format!("there is no dispatch, so the tables of an earlier one are removed: {paths}")))
+}
+
+/// Writes nothing without a dispatch. Returns a note on earlier tables in the other format.
+pub(super) fn write(case: &Case, solution: &Solution, folder: &Path, format: Format) -> Result<Option<String>> {
     let (Some(units), Some(prices), Some(binding)) = (&solution.units, &solution.prices, &solution.binding_lines)
     else {
-        return Ok(());
+        return Ok(None);
     };
-    let (grid, extension) = (&case.grid, if let Format::Csv = format { "csv" } else { "parquet" });
-    let path = |name: &str| folder.join(name).with_extension(extension);
+    let grid = &case.grid;
     let rows = units.iter().map(|unit| json!([unit.row, unit.bus, unit.dispatch_mw, unit.participation]));
-    save(&path("units"), &["row", "bus", "dispatch_mw", "participation"], rows)?;
+    save(&UNITS.path(folder, format), UNITS.header, rows)?;
     let rows = prices.iter().map(|bus| json!([bus.bus, bus.price, bus.energy, bus.congestion]));
-    save(&path("prices"), &["bus", "price", "energy", "congestion"], rows)?;
+    save(&PRICES.path(folder, format), PRICES.header, rows)?;
     let branches =
         grid.branches.iter().zip(&solution.details.flows).zip(1..).filter(|((branch, _), _)| branch.in_service);
     let rows = branches.map(|((branch, flow), row)| {
@@ -33,7 +78,9 @@ pub(super) fn write(case: &Case, solution: &Solution, folder: &Path, format: For
         let price = binding.iter().filter(|limit| limit.row == row).filter_map(|limit| limit.shadow_price).sum::<f64>();
         json!([row, from, to, flow, branch.rating_mw * case.rules.line_scale, price + 0.0])
     });
-    save(&path("lines"), &["row", "from_bus", "to_bus", "flow_mw", "rating_mw", "shadow_price"], rows)
+    save(&LINES.path(folder, format), LINES.header, rows)?;
+    let others = earlier_tables(folder, &[if format == Format::Csv { Format::Parquet } else { Format::Csv }]);
+    Ok(in_words(&others).map(|paths| format!("these tables are from an earlier solve, and left as they are: {paths}")))
 }
 
 pub(super) fn check_scenario_path(path: &Path, input: Option<&Path>) -> Result<()> {
@@ -50,6 +97,10 @@ pub(super) fn check_scenario_path(path: &Path, input: Option<&Path>) -> Result<(
 }
 
 pub(super) fn write_scenarios(case: &Case, scenarios: &Scenarios, path: &Path) -> Result<()> {
+    // The sample, its cells and the file's bytes are all held at once.
+    let bytes_each = 64 + 80 * case.regions.len() as u64;
+    study::check_sample(case, scenarios.len(), bytes_each, study::available_memory())
+        .map_err(|error| Error::input(format!("--save-scenarios {}: {error}", path.display())))?;
     // Unmarked, they would be read back in the case's own unit.
     let unit = if case.scenario_unit.is_some() { " (share)" } else { "" };
     let names: Vec<String> = case.regions.iter().map(|region| format!("{}{unit}", region.name)).collect();

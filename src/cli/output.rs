@@ -22,6 +22,12 @@ pub(super) fn notes(notes: impl IntoIterator<Item = impl Display>) {
     }
 }
 
+pub(super) fn warnings(warnings: impl IntoIterator<Item = impl Display>) {
+    for warning in warnings {
+        progress(format_args!("warning: {warning}"));
+    }
+}
+
 /// Prints a line to standard error.
 pub(super) fn progress(text: impl Display) {
     // There is nowhere left to report a failure to write here.

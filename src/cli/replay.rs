@@ -5,8 +5,8 @@ use std::process::ExitCode;
 
 use super::{output, solve};
 use crate::Result;
-use crate::experiment::{self, Cell, Run};
-use crate::study::{self, ENGINE_VERSION, Trial};
+use crate::experiment::{Cell, Replay, Run};
+use crate::study::{self, Trial};
 
 /// Solve one stored row again, and print its full dispatch
 #[derive(clap::Args)]
@@ -30,16 +30,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     if let Some(inputs) = &args.inputs {
         run.source = run.source.moved_to(inputs);
     }
-    let (case, trial) = experiment::replay(&run, &run.manifest()?, args.cell).inspect_err(|_| {
+    let Replay { case, trial, notes } = Replay::of(&run, args.cell).inspect_err(|_| {
         let beside = Path::new(&run.source.file).file_name().map(|name| run.source.folder().join(name));
         let has_moved = !beside.is_some_and(|manifest| manifest.exists());
         output::notes(has_moved.then_some("the manifest is not where it was; give its folder with --inputs"));
     })?;
-    let engine = &run.planned_by.engine;
-    output::notes(
-        (engine != ENGINE_VERSION).then(|| format!("engine {engine} solved this row; this is {ENGINE_VERSION}")),
-    );
-    output::notes(&case.notes);
+    output::notes(notes.iter().chain(&case.notes));
     let trial = Trial { time_limit: None, record_points: None, memory_bytes: study::available_memory(), ..trial };
     solve::print_outcome(&case, &study::run_trial(&case, &trial)?, args.json)
 }

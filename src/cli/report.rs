@@ -1,12 +1,12 @@
 //! `scedlab report`, and the summary that ends a run.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::output;
 use crate::Result;
 use crate::experiment::{Results, Run, Store};
-use crate::report::Layout;
+use crate::report::{Layout, Written};
 
 /// Longer lists are left to the report.
 const MOST_LINES: usize = 10;
@@ -25,12 +25,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let layout = Layout::read(&run.manifest()?, &run)?;
     let store = Store::load(&args.folder, &run)?;
     output::notes(store.damage_notes());
-    publish(&layout, &Results::gather(&run, &store), &args.folder)?;
+    let results = Results::gather(&run, &store);
+    summarise(layout.write(&results, &args.folder)?, &results)?;
     Ok(ExitCode::SUCCESS)
 }
 
-pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> Result<()> {
-    let written = layout.write(results, folder)?;
+pub(super) fn summarise(written: Written, results: &Results<'_>) -> Result<()> {
     output::notes(&written.notes);
     let mut lines = written.tables;
     lines.push(format!("{}.", results.tally()));
@@ -47,6 +47,7 @@ pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> 
     }
     output::print(lines.join("\n"))?;
     list_unsettled(results);
+    list(written.warnings.iter().map(|warning| format!("warning: {warning}")));
     if !written.contradictions.is_empty() {
         let count = written.contradictions.len();
         output::progress(format_args!(
@@ -62,9 +63,9 @@ pub(super) fn publish(layout: &Layout, results: &Results<'_>, folder: &Path) -> 
 pub(super) fn list_unsettled(results: &Results<'_>) {
     let mut rows: Vec<_> = results.rows.iter().filter(|row| !row.record.is_settled()).collect();
     rows.dedup_by_key(|row| row.combination);
-    rows.sort_by_key(|row| row.record.status());
+    rows.sort_by_key(|row| row.record.status().name());
     list(rows.iter().map(|row| {
-        format!("{}: {}: {}", row.record.status(), results.run.describe(row.combination), row.record.reason())
+        format!("{}: {}: {}", row.record.status().name(), results.run.describe(row.combination), row.record.reason())
     }));
 }
 

@@ -1,13 +1,13 @@
 //! `scedlab run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::progress::Meter;
 use super::{output, report};
 use crate::Result;
-use crate::experiment::{self, Journal, Manifest, Pending, Plan, Reasons, Results, Run, Shard, Source, Store};
-use crate::report::Layout;
+use crate::experiment::{Experiment, Shard};
+use crate::report::{Ending, Event, Options, Sweep};
 
 /// Run the sweep of a manifest, then write its results, figures and report
 ///
@@ -46,94 +46,56 @@ pub(super) struct SweepArgs {
     pub set: Vec<String>,
 }
 
-/// A checked manifest, and what its output folder holds. Opening one writes nothing.
-pub(super) struct Sweep {
-    pub folder: PathBuf,
-    pub plan: Plan,
-    pub store: Store,
-    layout: Layout,
-    previous: Option<Run>,
-}
-
-impl Sweep {
-    pub(super) fn open(args: &SweepArgs) -> Result<Sweep> {
-        let manifest = Manifest::read(Source::read(&args.manifest, &args.set)?)?;
-        let folder = args.out.clone().unwrap_or_else(|| Path::new("results").join(manifest.source.name()));
-        let mut notes = Vec::new();
-        let previous = Run::previous(&folder, &mut notes)?;
-        let plan = Plan::new(&manifest)?;
-        let layout = Layout::read(&manifest, &plan.run)?;
-        let store = Store::load(&folder, &plan.run)?;
-        output::notes(plan.notes.iter().cloned().chain(notes).chain(store.damage_notes()));
-        Ok(Sweep { folder, plan, store, layout, previous })
-    }
-
-    /// Makes this sweep the folder's present one, and returns a way to do so again.
-    pub(super) fn begin(&mut self) -> Result<impl Fn() -> Result<()> + use<>> {
-        let run = &self.plan.run;
-        let differs = |earlier: &&Run| earlier.combinations != run.combinations || earlier.manifest != run.manifest;
-        if let Some(earlier) = self.previous.as_ref().filter(differs)
-            && let Ok(layout) = earlier.manifest().and_then(|manifest| Layout::read(&manifest, earlier))
-        {
-            layout.remove(&self.folder);
-        }
-        self.store.mark_damage();
-        self.plan.run.write(&self.folder)
-    }
-
-    pub(super) fn report(&self) -> Result<ExitCode> {
-        let results = Results::gather(&self.plan.run, &self.store);
-        report::publish(&self.layout, &results, &self.folder)?;
-        Ok(ExitCode::from(u8::from(results.count("failed") > 0)))
-    }
-
-    fn list(&self, pending: &[Pending]) -> Result<()> {
-        let run = &self.plan.run;
-        let reasons = Reasons::new(run, &self.store, self.previous.as_ref());
-        let mut cells: Vec<_> = pending.iter().map(|cell| (cell.combination, reasons.why(cell))).collect();
-        cells.sort();
-        let line = |alike: &[(usize, String)]| {
-            format!("{}: {} to run, {}\n", run.describe(alike[0].0), alike.len(), alike[0].1)
-        };
-        let lines: String = cells.chunk_by(|a, b| a == b).map(line).collect();
-        output::print(format_args!("{lines}{} of {} cells would run.", pending.len(), run.cell_count()))
+impl SweepArgs {
+    pub(super) fn open(&self) -> Result<Sweep> {
+        let sweep = Sweep::open(&self.manifest, &self.set, self.out.as_deref())?;
+        output::notes(&sweep.experiment.notes);
+        Ok(sweep)
     }
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    let mut sweep = Sweep::open(&args.sweep)?;
-    let pending = Pending::of_shard(&sweep.plan, &sweep.store, args.shard, args.force);
+    let mut sweep = args.sweep.open()?;
+    let options = Options { jobs: args.jobs.map(usize::from), force: args.force, shard: args.shard };
     if args.dry_run {
-        return sweep.list(&pending).map(|()| ExitCode::SUCCESS);
+        return list(&sweep.experiment, options).map(|()| ExitCode::SUCCESS);
     }
-    let reclaim = sweep.begin()?;
-    let run = &sweep.plan.run;
-    let part = args.shard.map_or(String::new(), |shard| format!(" in shard {shard}"));
-    let (name, planned) = (run.source.name(), run.cell_count());
-    output::progress(format_args!("{name}: {} of {planned} cells to solve{part}", pending.len()));
-    let mut failed = 0;
-    if !pending.is_empty() {
-        let jobs = args.jobs.map_or(run.planned_by.cores, usize::from);
-        let (journal, mut meter) = (Journal::create(&sweep.folder)?, Meter::new(pending.len()));
-        let solved = experiment::run(&sweep.plan, &pending, jobs, journal, |progress| meter.show(progress))?;
-        failed = solved.iter().filter(|(_, record)| record.status() == "failed").count();
-        sweep.store.extend(solved, run);
-        // Another run may have used the folder meanwhile, and the list must match the results beside it.
-        reclaim()?;
+    let run = &sweep.experiment.plan.run;
+    let (name, planned, mut meter) = (run.source.name().to_owned(), run.cell_count(), None);
+    let ending = sweep.run(options, |event| match event {
+        Event::Note(note) => output::notes([note]),
+        Event::Started(cells) => {
+            let part = args.shard.map_or(String::new(), |shard| format!(" in shard {shard}"));
+            output::progress(format_args!("{name}: {cells} of {planned} cells to solve{part}"));
+            meter = (cells > 0).then(|| Meter::new(cells));
+        }
+        Event::Progress(progress) => meter.iter_mut().for_each(|meter| meter.show(progress)),
+    })?;
+    drop(meter);
+    let status = conclude(&sweep.experiment, ending);
+    // The process is about to end, and freeing a large sweep cell by cell would only delay that.
+    std::mem::forget(sweep);
+    status
+}
+
+pub(super) fn conclude(experiment: &Experiment, ending: Ending) -> Result<ExitCode> {
+    let (results, folder) = (experiment.results(), experiment.folder.display());
+    match ending.written {
+        Some(written) => report::summarise(written, &results)?,
+        None => output::print(format_args!("{}. `scedlab report {folder}` gathers them.", results.tally()))?,
     }
-    if args.shard.is_none() {
-        let status = sweep.report();
-        // The process is about to end, and freeing a large sweep cell by cell would only delay that.
-        std::mem::forget(sweep);
-        return status;
-    }
-    // Only the shard that finishes last reports, so that no partial report can replace a whole one.
-    sweep.store = Store::load(&sweep.folder, run)?;
-    let results = Results::gather(run, &sweep.store);
-    if results.partial().is_none() {
-        sweep.report()?;
-    } else {
-        output::print(format_args!("{}. `scedlab report {}` gathers them.", results.tally(), sweep.folder.display()))?;
-    }
-    Ok(ExitCode::from(u8::from(failed > 0)))
+    Ok(ExitCode::from(u8::from(ending.failed > 0)))
+}
+
+fn list(experiment: &Experiment, options: Options) -> Result<()> {
+    let (run, reasons) = (&experiment.plan.run, experiment.reasons());
+    let pending = experiment.pending(options.shard, options.force);
+    // The cells may be meant for a larger machine.
+    output::notes(experiment.most_jobs(&pending).err());
+    let mut cells: Vec<_> = pending.iter().map(|cell| (cell.combination, reasons.why(cell))).collect();
+    cells.sort();
+    let line =
+        |alike: &[(usize, String)]| format!("{}: {} to run, {}\n", run.describe(alike[0].0), alike.len(), alike[0].1);
+    let lines: String = cells.chunk_by(|a, b| a == b).map(line).collect();
+    output::print(format_args!("{lines}{} of {} cells would run.", pending.len(), run.cell_count()))
 }

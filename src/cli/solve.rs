@@ -95,8 +95,7 @@ impl Common {
         if let Some(path) = &self.save_scenarios {
             dispatch_tables::check_scenario_path(path, scenario_file)?;
         }
-        let (given, notes) = scenario_file.map(|path| case.scenario_file(path)).transpose()?.unzip();
-        output::notes(notes.iter().flatten());
+        let given = scenario_file.map(|path| case.read_scenarios(path)).transpose()?;
         let trial = Trial {
             method: self.method,
             scenarios: scenarios.unwrap_or(recorded.map_or(USUAL_SCENARIOS, |rows| rows.clamp(1, USUAL_SCENARIOS))),
@@ -112,9 +111,12 @@ impl Common {
         let reading = started.elapsed().as_secs_f64();
         let mut outcome = study::run_trial_on(&case, &trial, given)?;
         outcome.solution.seconds.load += reading;
+        if let Some(folder) = self.tables.as_ref().filter(|_| outcome.solution.status != Status::Optimal) {
+            output::notes(dispatch_tables::remove(folder)?);
+        }
         let status = print_outcome(&case, &outcome, self.json)?;
         if let Some(folder) = self.tables {
-            dispatch_tables::write(&case, &outcome.solution, &folder, self.format)?;
+            output::notes(dispatch_tables::write(&case, &outcome.solution, &folder, self.format)?);
         }
         if let Some((path, sample)) = self.save_scenarios.zip(outcome.sample) {
             dispatch_tables::write_scenarios(&case, &sample, &path)?;
@@ -123,9 +125,12 @@ impl Common {
     }
 }
 
+/// The notes of the case itself are for the caller to print, before it solves.
 pub(super) fn print_outcome(case: &Case, outcome: &Outcome, json: bool) -> Result<ExitCode> {
     let solution = &outcome.solution;
-    output::notes(outcome.notes.iter().chain(&summary::outage_notes(solution)));
+    output::notes(solution.notes.iter().filter(|note| !case.notes.contains(note)));
+    output::notes(summary::outage_notes(solution));
+    output::warnings(&solution.warnings);
     if solution.status == Status::Skipped {
         return Err(Error::input(format!("{}: {}", case.name, solution.reason.as_deref().unwrap_or_default())));
     }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::{output, report};
-use crate::Result;
 use crate::experiment::{Results, Run, Store, slurm};
+use crate::{Result, Status};
 
 /// Show how far a run has come; writes nothing
 #[derive(clap::Args)]
@@ -23,13 +23,19 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let store = Store::load(&args.folder, &run)?;
     output::notes(store.damage_notes());
     let results = Results::gather(&run, &store);
+    output::notes(&results.outdated);
     let (finished, planned) = (results.rows.len(), run.cell_count());
     let mut lines = vec![format!("{}: {finished} of {planned} cells finished.", run.source.name())];
     lines.push(format!("{}.", results.tally()));
     lines.extend((store.writers > 0).then(|| format!("Processes at work: {}.", store.writers)));
-    lines.extend(queued.as_ref().map(|queued| format!("Slurm jobs: {queued}.")));
-    if store.writers == 0 && queued.is_none() && (finished < planned || results.count("failed") > 0) {
-        lines.push("Nothing seems to be running. Run or submit the manifest again to do the rest.".into());
+    let is_unfinished = finished < planned || results.count(Status::Failed) > 0;
+    match queued {
+        Ok(Some(queued)) => lines.push(format!("Slurm jobs: {queued}.")),
+        Ok(None) if is_unfinished && store.writers == 0 => {
+            lines.push("Nothing seems to be running. Run or submit the manifest again to do the rest.".into());
+        }
+        Err(error) if is_unfinished => lines.push(format!("Slurm jobs: unknown, since {error}.")),
+        _ => {}
     }
     output::print(lines.join("\n"))?;
     report::list_unsettled(&results);

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use super::output;
-use super::run::{Sweep, SweepArgs};
+use super::run::{SweepArgs, conclude};
 use crate::Result;
-use crate::experiment::Pending;
 use crate::experiment::slurm::{self, Request, Submission};
+use crate::experiment::{Experiment, Pending};
 
 /// Send the missing cells of a sweep to Slurm as a job array, with a job that reports after it
 ///
@@ -43,41 +43,49 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    let mut sweep = Sweep::open(&args.sweep)?;
-    let shard_count = (args.tasks as usize).min(sweep.plan.run.cell_count()).max(1);
-    let pending = Pending::find(&sweep.plan, &sweep.store, shard_count, false);
+    let mut sweep = args.sweep.open()?;
+    let Experiment { folder, plan, store, .. } = &sweep.experiment;
+    let shard_count = (args.tasks as usize).min(plan.run.cell_count()).max(1);
+    let pending = Pending::find(plan, store, shard_count, false);
     if pending.is_empty() {
         output::progress("Every cell is finished, so there is nothing to submit.");
-        return if args.print { Ok(ExitCode::SUCCESS) } else { sweep.begin().and_then(|_| sweep.report()) };
+        if args.print {
+            return Ok(ExitCode::SUCCESS);
+        }
+        sweep.begin(&mut |note| output::notes([note])).map(drop)?;
+        return conclude(&sweep.experiment, sweep.publish()?);
     }
     let shards: Vec<_> = pending.iter().map(|cell| cell.share).collect::<BTreeSet<_>>().into_iter().collect();
     let tasks = shards.len();
     let named = [("partition", &args.partition), ("time", &args.time), ("mem", &args.memory)];
     let named = named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
     let submission = Submission::new(Request {
-        name: sweep.plan.run.source.name(),
+        name: plan.run.source.name(),
         manifest: &args.sweep.manifest,
         set: &args.sweep.set,
-        out: &sweep.folder,
+        out: folder,
         shards,
         shard_count,
         cpus: args.cpus.into(),
         options: named.chain(args.sbatch).collect(),
     })?;
+    output::notes(submission.notes());
     if args.print {
         return output::print(submission.script()).map(|()| ExitCode::SUCCESS);
     }
-    let earlier = slurm::queued(&sweep.folder);
-    output::notes(
-        earlier.map(|jobs| format!("earlier jobs for this folder ({jobs}) may solve some of the same cells")),
-    );
-    sweep.begin().map(drop)?;
+    output::notes(match slurm::queued(folder) {
+        Ok(earlier) => {
+            earlier.map(|jobs| format!("earlier jobs for this folder ({jobs}) may solve some of the same cells"))
+        }
+        Err(error) => Some(format!("earlier jobs for this folder may still be queued: {error}")),
+    });
+    sweep.begin(&mut |note| output::notes([note])).map(drop)?;
     let (array, gather) = submission.submit()?;
     output::print(format_args!(
         "Submitted job {array} (tasks: {tasks}, cells: {}) and job {gather}, which reports after it.\n\
          `scedlab status {}` shows the progress.",
         pending.len(),
-        sweep.folder.display()
+        sweep.experiment.folder.display()
     ))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,7 +1,7 @@
 //! A solution in words.
 
 use crate::input::counted;
-use crate::study::{Case, LineLimit, Method, Outcome, Solution, Status, Validation};
+use crate::study::{Case, LineLimit, Method, Outcome, Solution, Status, Validation, Warning};
 
 /// Longer lists are cut; `--json` has them whole.
 const MOST_LINES: usize = 10;
@@ -14,7 +14,9 @@ pub(super) fn describe(case: &Case, outcome: &Outcome) -> String {
         paragraphs[1].extend(costs(outcome));
         paragraphs.push(if case.regions.is_empty() { Vec::new() } else { certificate(case, solution) });
         paragraphs.push(binding_lines(solution.binding_lines.as_deref().unwrap_or_default()));
-        paragraphs.push(outcome.validation.as_ref().map(validation).unwrap_or_default());
+        paragraphs.extend(outcome.validation.as_ref().map(|found| validation(found, outcome.validates_other_errors)));
+    } else {
+        paragraphs[1].extend(solution.warnings.iter().map(warning));
     }
     let seconds = solution.seconds;
     paragraphs.push(vec![format!(
@@ -64,7 +66,14 @@ fn costs(outcome: &Outcome) -> Vec<String> {
     let prices = outcome.price_range().map(|[least, _, most]| format!("Prices: {least:.2} to {most:.2} $/MWh."));
     let is_lopsided = solution.uncertainty_cost.is_some_and(|cost| cost < -0.005);
     let why = "The errors lie to one side of the forecast, so the flows at the forecast itself may pass their limits.";
-    cost.into_iter().chain(is_lopsided.then(|| why.to_owned())).chain(prices).collect()
+    let expected = solution.expected_cost.map(|cost| format!("Expected cost over the scenarios: {cost:.2} $/h."));
+    let warnings = solution.warnings.iter().filter(|warning| !warning.kind.doubts_certificate()).map(warning);
+    let lines = cost.into_iter().chain(is_lopsided.then(|| why.to_owned()));
+    lines.chain(expected).chain(warnings).chain(prices).collect()
+}
+
+fn warning(warning: &Warning) -> String {
+    format!("WARNING: {warning}.")
 }
 
 fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
@@ -80,6 +89,11 @@ fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
         confidence(solution.beta),
         range(solution.solution_risk.unwrap_or([0.0, upper]))
     )];
+    lines.extend(solution.warnings.iter().filter(|warning| warning.kind.doubts_certificate()).map(warning));
+    if let Some(distinct) = solution.distinct_scenarios.filter(|&distinct| distinct < solution.scenarios) {
+        let records = counted(distinct, "distinct record", "distinct records");
+        lines.push(format!("It rests on {records}: one that is there twice counts once."));
+    }
     lines.extend(solution.support.as_ref().map(|support| match support.len() {
         0 => "No scenario shapes the dispatch.".to_owned(),
         count => format!(
@@ -126,7 +140,7 @@ fn binding_lines(limits: &[LineLimit]) -> Vec<String> {
     [title.to_owned()].into_iter().chain(limits.iter().take(MOST_LINES).map(describe)).chain(rest).collect()
 }
 
-fn validation(found: &Validation) -> Vec<String> {
+fn validation(found: &Validation, is_of_other_errors: bool) -> Vec<String> {
     let [lower, upper] = found.violation_interval.map(percent);
     let [lines, units, ramps] =
         [found.line_violation_rate, found.unit_violation_rate, found.ramp_violation_rate].map(percent);
@@ -142,6 +156,9 @@ fn validation(found: &Validation) -> Vec<String> {
     text.extend(found.escape_rate.map(|rate| format!("{} fall outside the compressed set.", percent(rate))));
     if found.contradicts_certificate == Some(true) {
         text.push("WARNING: this contradicts the certificate beyond sampling error.".to_owned());
+    }
+    if is_of_other_errors {
+        text.push("These draws come from the case's [errors], which may differ from those of the file.".to_owned());
     }
     text
 }

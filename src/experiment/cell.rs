@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Datum;
-use crate::study::{COLUMNS, Case, Outcome};
+use crate::study::{COLUMNS, Case, Outcome, Status};
 use crate::{Error, Result};
 
 /// 96 bits of a hash of all that decides a result, but for the repetition.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub(crate) struct Key(u128);
 
@@ -102,13 +102,15 @@ impl Record {
 
     pub(super) fn failed(reason: &str) -> Self {
         let mut values = vec![Datum::Null; COLUMNS.len()];
-        values[*STATUS] = Datum::Text("failed".into());
+        values[*STATUS] = Datum::Text(Status::Failed.name().into());
         values[*REASON] = Datum::Text(reason.into());
         Self { values, points: None }
     }
 
-    pub(crate) fn status(&self) -> &str {
-        self.values[*STATUS].text().unwrap_or("failed")
+    /// A status that this scedlab does not know counts as a failure, so that the cell is solved again.
+    pub(crate) fn status(&self) -> Status {
+        let name = self.values[*STATUS].text();
+        Status::ALL.into_iter().find(|status| Some(status.name()) == name).unwrap_or(Status::Failed)
     }
 
     pub(crate) fn reason(&self) -> &str {
@@ -117,6 +119,6 @@ impl Record {
 
     /// Failed and skipped cells depend on the machine, so the next run tries them again.
     pub(crate) fn is_settled(&self) -> bool {
-        matches!(self.status(), "optimal" | "infeasible")
+        matches!(self.status(), Status::Optimal | Status::Infeasible)
     }
 }

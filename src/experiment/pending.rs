@@ -54,7 +54,7 @@ impl<'a> Reasons<'a> {
 
     pub(crate) fn why(&self, pending: &Pending) -> String {
         if let Some(record) = self.store.get(pending.cell) {
-            return if record.is_settled() { "forced".into() } else { format!("{} last time", record.status()) };
+            return if record.is_settled() { "forced".into() } else { format!("{} last time", record.status().name()) };
         }
         let now = &self.run.combinations[pending.combination];
         match self.earlier.get(&place(self.run, now)) {
@@ -62,9 +62,11 @@ impl<'a> Reasons<'a> {
             Some((_, then)) if pending.cell.repetition >= then.repetitions => "more repetitions".into(),
             Some((_, then)) if then.key == now.key => "not finished".into(),
             Some((run, _)) if run.planned_by.engine != self.run.planned_by.engine => "the engine has changed".into(),
-            Some((run, then)) => self.run.cases[now.case]
-                .difference_from(&run.cases[then.case])
-                .unwrap_or_else(|| "[validation] or [points] has changed".into()),
+            Some((run, then)) => {
+                let (now, then) = (&self.run.cases[now.case], &run.cases[then.case]);
+                let change = now.difference_from(then).or_else(|| now.corrections_since(then));
+                change.unwrap_or_else(|| "[validation] or [points] has changed".into())
+            }
         }
     }
 }

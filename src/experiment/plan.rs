@@ -1,19 +1,17 @@
 //! A manifest made ready to run: every case loaded once, every value checked, every combination given its key.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::thread;
 
 use serde_json::json;
 
 use super::cell::Key;
-use super::manifest::{Combination, TRIAL_AXES};
+use super::choice::Choice;
 use super::store::{Run, StoredCase, StoredCombination};
-use super::{Cell, Manifest};
-use crate::input::settings::{Override, Setting};
-use crate::study::case::{CaseFile, InputCache};
-use crate::study::{self, Case, ENGINE_VERSION, Trial};
-use crate::{Error, Method, Result};
+use super::{Manifest, Store};
+use crate::Result;
+use crate::study::{self, Case, ENGINE_VERSION, InputCache, Trial};
 
 pub(crate) struct Plan {
     pub run: Run,
@@ -44,7 +42,7 @@ impl Plan {
         // Every case file is checked before the first grid is read or downloaded.
         let files = side_by_side(&variants, |choice| choice.open_case())?;
         let cache = InputCache::default();
-        let loaded = side_by_side(&files, |file| load(file, &cache))?;
+        let loaded = side_by_side(&files, |file| StoredCase::load(file, &cache))?;
         let (cases, stored_cases): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
         for note in cases.iter().flat_map(|case| &case.notes) {
             if !notes.contains(note) {
@@ -52,11 +50,11 @@ impl Plan {
             }
         }
 
-        let case_keys: Vec<Key> = side_by_side(&stored_cases, |case| Ok(Key::of(&(&case.parameters, &case.inputs))))?;
+        let case_keys: Vec<Key> = side_by_side(&stored_cases, |case| Ok(case.key()))?;
         let (mut stored, mut costs) = (Vec::new(), Vec::new());
         for ((choice, trial), &case) in choices.iter().zip(&trials).zip(&variant_of) {
             choice.check_supply(&cases[case], trial)?;
-            costs.push(study::expected_cost(&cases[case], trial).max(1e-6));
+            costs.push(study::rough_seconds(&cases[case], trial).max(1e-6));
             stored.push(StoredCombination {
                 key: trial_key(case_keys[case], trial),
                 values: choice.combination.values.clone(),
@@ -67,27 +65,37 @@ impl Plan {
         Ok(Plan { run: Run::new(manifest, stored_cases, stored), cases, trials, costs, notes })
     }
 
+    /// Loads the cells that `folder` holds of this plan. A combination that the first release stored under another
+    /// spelling of its case keeps the key that it has there.
+    pub(super) fn join(&mut self, folder: &Path, previous: Option<&Run>) -> Result<Store> {
+        let mut known = HashMap::<Key, Vec<Key>>::new();
+        let is_first_release = previous.is_some_and(|run| run.corrections_known == 0);
+        for case in previous.iter().flat_map(|run| &run.cases) {
+            let oldest = is_first_release.then(|| case.oldest_key());
+            known.entry(case.key()).or_default().extend(case.spellings().into_iter().chain(oldest));
+        }
+        let mut spellings = Vec::new();
+        for case in &mut self.run.cases {
+            let (key, own) = (case.key(), case.spellings());
+            let others = known.get(&key).into_iter().flatten().filter(|other| !own.contains(other));
+            case.earlier_spellings = others.copied().collect::<BTreeSet<Key>>().into_iter().collect();
+            spellings.push(Some(case.spellings()).filter(|all| *all != [key]).unwrap_or_default());
+        }
+        let keys_of = |(stored, trial): (&StoredCombination, &Trial)| -> Vec<Key> {
+            spellings[stored.case].iter().map(|&case| trial_key(case, trial)).collect()
+        };
+        let candidates: Vec<Vec<Key>> = self.run.combinations.iter().zip(&self.trials).map(keys_of).collect();
+        let present = self.run.combinations.iter().map(|stored| stored.key);
+        let store = Store::load_keys(folder, &present.chain(candidates.iter().flatten().copied()).collect())?;
+        let stored_keys = store.keys();
+        for (combination, keys) in self.run.combinations.iter_mut().zip(candidates) {
+            combination.key = keys.into_iter().find(|key| stored_keys.contains(key)).unwrap_or(combination.key);
+        }
+        Ok(store)
+    }
+
     pub(super) fn trial(&self, combination: usize, repetition: u64) -> (&Case, Trial) {
         (&self.cases[self.run.combinations[combination].case], repeated(&self.trials[combination], repetition))
-    }
-}
-
-/// The case and trial of one stored cell, provided that they still are what they were.
-pub(crate) fn replay(run: &Run, manifest: &Manifest, cell: Cell) -> Result<(Case, Trial)> {
-    let holds = |stored: &StoredCombination| stored.key == cell.key && cell.repetition < stored.repetitions;
-    let (combinations, _) = manifest.combinations()?;
-    let found = run.combinations.iter().zip(&combinations).find(|(stored, _)| holds(stored));
-    let (stored, combination) = found.ok_or_else(|| {
-        Error::input(format!("these results have no cell {cell}; copy one from the `cell` column of cells.parquet"))
-    })?;
-    let choice = Choice { manifest, combination };
-    let (case, now) = load(&choice.open_case()?, &InputCache::default())?;
-    match now.difference_from(&run.cases[stored.case]) {
-        Some(change) => Err(Error::input(format!(
-            "{}: {change} since cell {cell} was solved; restore it, or run the manifest again",
-            choice.case().text()?
-        ))),
-        None => Ok((case, repeated(&choice.trial()?, cell.repetition))),
     }
 }
 
@@ -107,23 +115,13 @@ fn side_by_side<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U> + S
     })
 }
 
-fn load(file: &CaseFile, cache: &InputCache) -> Result<(Case, StoredCase)> {
-    let (case, identity) = (file.load(cache)?, file.identity(cache)?);
-    let stored = StoredCase {
-        parameters: identity.parameters,
-        inputs: identity.inputs,
-        regions: case.regions.iter().map(|region| region.name.clone()).collect(),
-        buses: json!(case.grid.buses.len()).into(),
-    };
-    Ok((case, stored))
-}
-
-fn repeated(trial: &Trial, repetition: u64) -> Trial {
+pub(super) fn repeated(trial: &Trial, repetition: u64) -> Trial {
     Trial { repetition, record_points: trial.record_points.filter(|_| repetition == 0), ..trial.clone() }
 }
 
 fn trial_key(case: Key, trial: &Trial) -> Key {
     // Spelt out, so that a new field cannot be forgotten. The two limits only decide whether a cell finishes.
+    // The list below is that of the first release: append a new field to it only when it is off its default.
     let Trial {
         method,
         scenarios,
@@ -148,81 +146,4 @@ fn trial_key(case: Key, trial: &Trial) -> Key {
         validation_samples,
         record_points
     ]))
-}
-
-/// Reads one combination.
-struct Choice<'a> {
-    manifest: &'a Manifest,
-    combination: &'a Combination<'a>,
-}
-
-impl<'a> Choice<'a> {
-    fn get(&self, name: &str) -> Option<&'a Setting> {
-        self.combination.settings.iter().flatten().find(|setting| setting.key == name).copied()
-    }
-
-    fn always(&self, name: &str) -> &'a Setting {
-        self.get(name).expect("every sweep has this axis")
-    }
-
-    fn case(&self) -> &'a Setting {
-        self.always("case")
-    }
-
-    fn case_settings(&self) -> impl Iterator<Item = &'a Setting> + use<'a> {
-        let settings = self.combination.settings.iter().flatten().copied();
-        settings.filter(|setting| setting.key == "case" || !TRIAL_AXES.contains(&setting.key.as_str()))
-    }
-
-    fn trial(&self) -> Result<Trial> {
-        let scenarios = self.get("scenarios").map(|setting| setting.count(1, usize::MAX)).transpose()?;
-        Ok(Trial {
-            method: self.always("method").choice(&Method::ALL.map(|method| (method.name(), method)))?,
-            scenarios: scenarios.unwrap_or(0),
-            target_risk: self.get("target_risk").map(Setting::probability).transpose()?,
-            seed: self.always("seed").count(0, usize::MAX)? as u64,
-            beta: self.always("beta").probability()?,
-            repetition: 0,
-            validation_samples: self.manifest.validation_samples,
-            record_points: self.manifest.fresh_points,
-            time_limit: self.manifest.time_limit,
-            memory_bytes: u64::MAX,
-        })
-    }
-
-    fn open_case(&self) -> Result<CaseFile> {
-        let setting = self.case();
-        let mut overrides: Vec<Override> = self.case_settings().filter(|other| other.key != "case").cloned().collect();
-        // A whole table goes in before a key within it.
-        overrides.sort_by_key(|change| change.key.matches('.').count());
-        let text = setting.text()?;
-        if ["matpower:", "pglib:"].iter().any(|scheme| text.starts_with(scheme)) {
-            return CaseFile::open(text, Path::new(""), &overrides);
-        }
-        // After `--set`, a case may be named from the working folder or as the manifest would name it.
-        let (written, beside) = (setting.path()?, self.manifest.source.folder().join(text));
-        match [&written, &beside].into_iter().find(|path| path.exists()) {
-            Some(path) => CaseFile::open(&path.to_string_lossy(), Path::new(""), &overrides),
-            None => Err(setting.error(format!(
-                "there is no file {}; give a case file or a grid, relative to the manifest",
-                written.display()
-            ))),
-        }
-    }
-
-    /// Refuses a size that the case cannot draw.
-    fn check_supply(&self, case: &Case, trial: &Trial) -> Result<()> {
-        let name = self.case().text()?;
-        let Some(errors) = &case.errors else {
-            let remedy = format!("{name} has wind regions and no [errors] to draw from; add that table to it");
-            let draws = trial.method != Method::Deterministic || trial.validation_samples > 0;
-            return if case.regions.is_empty() || !draws { Ok(()) } else { Err(self.case().error(remedy)) };
-        };
-        match errors.most_scenarios().filter(|&hours| trial.scenarios > hours) {
-            Some(hours) => Err(self.always("scenarios").refuse(format!(
-                "at most {hours}, the hours in the history of {name}, or let that case draw with replacement"
-            ))),
-            None => Ok(()),
-        }
-    }
 }

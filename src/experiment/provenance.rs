@@ -30,9 +30,14 @@ impl Provenance {
             cores: std::thread::available_parallelism().map_or(1, usize::from),
         }
     }
+
+    /// Without the machine.
+    pub(super) fn software(self) -> Self {
+        Self { host: String::new(), system: String::new(), processor: String::new(), cores: 0, ..self }
+    }
 }
 
-fn host() -> Option<String> {
+pub(super) fn host() -> Option<String> {
     let name = fs::read_to_string("/proc/sys/kernel/hostname").ok();
     let name = name.or_else(|| std::env::var("COMPUTERNAME").ok()).or_else(|| ask("hostname", &[]))?;
     Some(name.trim().to_owned())

@@ -9,13 +9,15 @@ use serde_json::json;
 use super::store::{StoredCase, StoredCombination};
 use super::{Cell, Columns, Datum, Field, Record, Run, Store, save};
 use crate::Result;
-use crate::study::{COLUMNS, ColumnKind};
+use crate::study::{COLUMNS, ColumnKind, Status};
 
 pub(crate) struct Results<'a> {
     pub run: &'a Run,
     pub store: &'a Store,
     /// In the manifest's order. Cells that are not stored yet are left out.
     pub rows: Vec<Row<'a>>,
+    /// A note, when cells rest on inputs whose reading has since been corrected.
+    pub outdated: Option<String>,
 }
 
 pub(crate) struct Row<'a> {
@@ -29,6 +31,10 @@ pub(crate) struct Row<'a> {
 }
 
 impl Row<'_> {
+    pub(crate) fn has_wind(&self) -> bool {
+        !self.case.regions.is_empty()
+    }
+
     pub(crate) fn get(&self, field: Field) -> &Datum {
         match field {
             Field::Axis(index) => &self.stored.values[index],
@@ -48,10 +54,10 @@ impl<'a> Results<'a> {
             let (case, repetition) = (&run.cases[stored.case], Datum::Integer(cell.repetition as i64));
             Some(Row { cell, combination, record: store.get(cell)?, stored, case, repetition })
         };
-        Self { run, store, rows: run.cells().filter_map(row).collect() }
+        Self { run, store, rows: run.cells().filter_map(row).collect(), outdated: super::replay::outdated(run) }
     }
 
-    pub(crate) fn count(&self, status: &str) -> usize {
+    pub(crate) fn count(&self, status: Status) -> usize {
         self.rows.iter().filter(|row| row.record.status() == status).count()
     }
 
@@ -61,10 +67,22 @@ impl<'a> Results<'a> {
         (done < planned).then(|| format!("Partial run: {done} of {planned} cells are finished."))
     }
 
+    /// What a table or a figure must say of itself, since it will be read without the report.
+    pub(crate) fn caveats(&self) -> Vec<String> {
+        let in_doubt = Field::outcome("certificate_in_doubt");
+        let doubted = self.rows.iter().filter(|row| *row.get(in_doubt) == Datum::Flag(true)).count();
+        let doubt = (doubted > 0).then(|| {
+            format!("In {doubted} of the run's cells the scenarios are serially correlated, and the certificate may not hold.")
+        });
+        let outdated =
+            self.outdated.as_ref().map(|_| "Some cells predate a correction; run the manifest again.".into());
+        [self.partial(), doubt, outdated].into_iter().flatten().collect()
+    }
+
     /// Such as `12 cells: 10 optimal, 2 infeasible`.
     pub(crate) fn tally(&self) -> String {
         let planned = self.run.cell_count();
-        let counts = ["optimal", "infeasible", "skipped", "failed"].map(|status| (self.count(status), status));
+        let counts = Status::ALL.map(|status| (self.count(status), status.name()));
         let counts = counts.into_iter().chain([(planned - self.rows.len(), "missing")]).filter(|(count, _)| *count > 0);
         let parts: Vec<_> = counts.map(|(count, status)| format!("{count} {status}")).collect();
         match planned {

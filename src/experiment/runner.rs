@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::store::encode;
 use super::{Cell, Journal, Pending, Plan, Record};
-use crate::study::{self, Trial};
+use crate::study::{self, Status, Trial};
 use crate::{Error, Result};
 
 /// The most finished work that a kill can lose.
@@ -37,7 +37,7 @@ struct Batch {
     notes: Vec<String>,
 }
 
-pub(crate) fn run(
+pub(super) fn run(
     plan: &Plan,
     cells: &[Pending],
     jobs: usize,
@@ -49,7 +49,8 @@ pub(crate) fn run(
     let solve = |pending: &Pending| {
         let (case, trial) = plan.trial(pending.combination, pending.cell.repetition);
         let mut outcome = study::run_trial(case, &Trial { memory_bytes, ..trial })?;
-        let notes = std::mem::take(&mut outcome.notes);
+        // The notes of the case were given when the sweep was planned.
+        let notes = outcome.solution.notes.extract_if(.., |note| !case.notes.contains(note)).collect();
         Ok((Record::of(case, outcome), notes))
     };
     execute(cells, jobs, journal, solve, show)
@@ -90,13 +91,16 @@ fn execute(
             journal.append(&lines)?;
             journal.sync()?;
         }
+        journal.show_life();
         notes.retain(|note| {
-            let is_new = noted.len() < MOST_NOTES && !noted.contains(note);
-            noted.extend(is_new.then(|| note.clone()));
+            // The particulars in brackets vary from cell to cell.
+            let gist = note.split(" (").next().unwrap_or_default().to_owned();
+            let is_new = noted.len() < MOST_NOTES && !noted.contains(&gist);
+            noted.extend(is_new.then_some(gist));
             is_new
         });
         progress.cells += records.len();
-        progress.failed += records.iter().filter(|(_, record)| record.status() == "failed").count();
+        progress.failed += records.iter().filter(|(_, record)| record.status() == Status::Failed).count();
         progress.share += cost / total_cost;
         progress.notes = notes;
         solved.extend(records);

@@ -4,6 +4,7 @@ use super::figure::Drawing;
 use super::table::Sheet;
 use super::validation::Check;
 use super::{Layout, select};
+use crate::Status;
 use crate::experiment::{Field, Results};
 
 const STYLE: &str = include_str!("report.css");
@@ -17,17 +18,19 @@ pub(super) fn page(
     drawings: &[Drawing],
     sheets: &[Sheet],
     check: Option<&Check>,
+    warnings: &[String],
 ) -> String {
     let title = escape(&layout.title);
     let mut body = format!("<h1>{title}</h1>\n");
     if let Some(partial) = results.partial() {
         body += &format!("<p class=\"warning\"><strong>{partial}</strong> Everything below shows those alone.</p>\n");
     }
-    if let Some(found) = check.map(|check| &check.contradictions).filter(|found| !found.is_empty()) {
-        let items: String = found.iter().take(MOST_ROWS).map(|line| format!("<li>{}</li>", escape(line))).collect();
-        let headline = format!("Cells that contradict their certificate: {}", found.len());
-        body += &format!("<div class=\"alarm\" role=\"alert\"><strong>{headline}</strong><ul>{items}</ul></div>\n");
+    if let Some(outdated) = &results.outdated {
+        body += &format!("<p class=\"warning\"><strong>Out of date:</strong> {}.</p>\n", escape(outdated));
     }
+    let contradictions = check.map_or(&[][..], |check| &check.contradictions);
+    body += &alert("alarm", "Cells that contradict their certificate", contradictions);
+    body += &alert("warning", "Warnings", warnings);
     body += &paragraph(&layout.description);
     body += &paragraph(&format!("{}.", results.tally()));
     let figures = layout.figures.iter().zip(drawings).map(|(figure, drawing)| {
@@ -45,6 +48,16 @@ pub(super) fn page(
          <link rel=\"icon\" href=\"data:,\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n{body}</body>\n</html>\n"
     )
+}
+
+/// A box that lists findings, if there are any.
+fn alert(class: &str, headline: &str, lines: &[String]) -> String {
+    if lines.is_empty() {
+        return String::new();
+    }
+    let items: String = lines.iter().take(MOST_ROWS).map(|line| format!("<li>{}</li>", escape(line))).collect();
+    let count = lines.len();
+    format!("<div class=\"{class}\" role=\"alert\"><strong>{headline}: {count}</strong><ul>{items}</ul></div>\n")
 }
 
 fn section(heading: &str, contents: String) -> String {
@@ -80,7 +93,7 @@ fn table(header: &[impl AsRef<str>], rows: &[(Vec<String>, bool)], word_columns:
 }
 
 fn unsolved(results: &Results<'_>) -> String {
-    let mut rows: Vec<_> = results.rows.iter().filter(|row| row.record.status() != "optimal").collect();
+    let mut rows: Vec<_> = results.rows.iter().filter(|row| row.record.status() != Status::Optimal).collect();
     if rows.is_empty() {
         return String::new();
     }
@@ -90,7 +103,7 @@ fn unsolved(results: &Results<'_>) -> String {
     let line = |group: select::Rows<'_>| {
         let first = group[0];
         let planned = results.run.combinations[first.combination].repetitions;
-        let status = format!("{} of {planned} {}", group.len(), first.record.status());
+        let status = format!("{} of {planned} {}", group.len(), first.record.status().name());
         (
             vec![results.run.describe(first.combination), status, first.cell.to_string(), first.record.reason().into()],
             false,

@@ -1,12 +1,15 @@
-//! Figures, tables and `report.html`, made from stored results alone.
+//! Figures, tables and `report.html`, made from stored results alone; and a sweep from its manifest to those.
 
+mod earlier;
 mod figure;
 mod html;
 mod labels;
 mod numbers;
 mod select;
+mod sweep;
 mod table;
 mod validation;
+mod warnings;
 
 use std::collections::HashSet;
 use std::fs;
@@ -14,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+pub(crate) use self::sweep::{Ending, Event, Options, Sweep};
 pub(crate) use self::table::csv_text;
 
 use self::figure::Figure;
@@ -32,6 +36,7 @@ pub(crate) struct Layout {
     labels: Labels,
     figures: Vec<Figure>,
     tables: Vec<TableSpec>,
+    is_validated: bool,
 }
 
 /// What was written, and what the terminal should say of it.
@@ -42,6 +47,8 @@ pub(crate) struct Written {
     pub validation: Option<String>,
     /// One line for each cell that contradicts its certificate.
     pub contradictions: Vec<String>,
+    /// One line for each combination and kind of warning.
+    pub warnings: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -70,6 +77,7 @@ impl Layout {
             description: text(table, "description")?.unwrap_or_default(),
             labels: Labels::read(table, run)?,
             figures,
+            is_validated: manifest.validation_samples > 0,
         })
     }
 
@@ -81,6 +89,7 @@ impl Layout {
         let ((), drawings) = (stored?, drawings?);
         let sheets: Vec<Sheet> = self.tables.iter().map(|table| table.fill(results, &self.labels)).collect();
         let check = validation::Check::of(results, &self.labels);
+        let warnings = warnings::by_combination(results);
 
         let mut files = vec![folder.join(Results::FILE)];
         let mut save = |path: PathBuf, contents: &[u8]| save(&path, contents).map(|()| files.push(path));
@@ -95,32 +104,31 @@ impl Layout {
             save(csv, &sheet.csv())?;
             save(latex, sheet.latex().as_bytes())?;
         }
-        save(folder.join(PAGE), html::page(self, results, &drawings, &sheets, check.as_ref()).as_bytes())?;
+        save(folder.join(PAGE), html::page(self, results, &drawings, &sheets, check.as_ref(), &warnings).as_bytes())?;
         // Scripts may list this folder without asking whether any figure was declared.
         let _ = fs::create_dir(folder.join("figures"));
 
         let blank = self.figures.iter().zip(&drawings).filter(|(_, drawing)| drawing.has_empty_panel);
         let blank = blank.filter(|_| results.partial().is_none());
+        let blank = blank.map(|(figure, _)| format!("figure {} has a panel with nothing to draw", figure.name));
         Ok(Written {
             files,
             tables: sheets.iter().map(Sheet::plain).collect(),
             validation: check.as_ref().map(|check| check.summary.clone()),
             contradictions: check.map(|check| check.contradictions).unwrap_or_default(),
-            notes: blank
-                .map(|(figure, _)| format!("figure {} has a panel with nothing to draw", figure.name))
-                .collect(),
+            warnings,
+            notes: results.outdated.iter().cloned().chain(blank).collect(),
         })
     }
 
-    /// Removes what `write` wrote, so that nothing stale stands beside the results of a changed manifest.
-    pub(crate) fn remove(&self, folder: &Path) {
-        let figures = self.figures.iter().flat_map(|figure| figure_files(folder, &figure.name));
-        let tables = self.tables.iter().map(|table| table.name.as_str()).chain([validation::NAME]);
-        let tables = tables.flat_map(|name| table_files(folder, name));
-        for path in figures.chain(tables).chain([folder.join(PAGE), folder.join(Results::FILE)]) {
-            // Often it was never written.
-            let _ = fs::remove_file(path);
-        }
+    /// All that `write` may write, relative to the folder.
+    fn files(&self) -> Vec<PathBuf> {
+        let here = Path::new("");
+        let figures = self.figures.iter().flat_map(|figure| figure_files(here, &figure.name));
+        let tables = self.tables.iter().map(|table| table.name.as_str());
+        let tables =
+            tables.chain(self.is_validated.then_some(validation::NAME)).flat_map(|name| table_files(here, name));
+        figures.chain(tables).chain([PAGE, Results::FILE].map(PathBuf::from)).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use super::Scope;
 use crate::Result;
 use crate::experiment::{Field, Filter, Results, Row};
 use crate::input::settings::{Setting, Table};
-use crate::study::{COLUMNS, ColumnKind};
+use crate::study::{COLUMNS, ColumnKind, Status};
 
 pub(super) type Rows<'a> = Vec<&'a Row<'a>>;
 
@@ -52,7 +52,7 @@ pub(super) fn read_fields(table: &Table, key: &str, scope: &Scope<'_>) -> Result
 /// The time at which a cell failed or was skipped measures nothing, so those never enter a mean.
 pub(super) fn keep<'a>(results: &'a Results<'a>, filter: &Filter) -> (Rows<'a>, usize) {
     let mut rows: Rows<'a> = results.rows.iter().filter(|row| filter.keeps(|field| row.get(field))).collect();
-    let unsolved = rows.iter().filter(|row| row.record.status() != "optimal").count();
+    let unsolved = rows.iter().filter(|row| row.record.status() != Status::Optimal).count();
     rows.retain(|row| row.record.is_settled());
     (rows, unsolved)
 }

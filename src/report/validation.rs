@@ -5,6 +5,7 @@ use super::numbers::significant;
 use super::select::{Statistic, group, separating};
 use super::table::{Entry, Line, Sheet};
 use crate::experiment::{Datum, Field, Results, Row};
+use crate::{Method, Status};
 
 /// The name of the table that every validated run gets.
 pub(super) const NAME: &str = "certificates";
@@ -29,8 +30,13 @@ impl Check {
         let [rate, certified, outside, contradicts] =
             ["violation_rate", "certified_risk", "outside_bounds", "contradicts_certificate"].map(Field::outcome);
         let beta = Field::find("beta", axes)?;
-        let rows: Vec<_> = results.rows.iter().filter(|row| row.get(rate).is_numeric()).collect();
-        rows.first()?;
+        results.rows.iter().find(|row| row.get(rate).is_numeric())?;
+        // The theorem bounds the chance of a dispatch that is feasible and wrong, so infeasible runs count too.
+        let is_infeasible = |row: &Row<'_>| row.record.status() == Status::Infeasible && row.has_wind();
+        let rows: Vec<_> = results.rows.iter().filter(|row| row.get(rate).is_numeric() || is_infeasible(row)).collect();
+        let method = Field::find("method", axes)?;
+        let certifies =
+            |row: &Row<'_>| row.get(method).text().and_then(|name| name.parse().ok()).is_some_and(Method::certifies);
         let values =
             |rows: &[&Row<'_>], field| rows.iter().filter_map(|row| row.get(field).number()).collect::<Vec<_>>();
         let count = |rows: &[&Row<'_>], flag| values(rows, flag).iter().fold(0.0, |sum, flag| sum + flag);
@@ -38,15 +44,16 @@ impl Check {
         let fields = separating(&rows, axes, &[], &[]);
         let line = |rows: Vec<&Row<'_>>| {
             let mean = |field| Statistic::Mean.of(&values(&rows, field));
-            let judged = |flag| mean(certified).map(|_| count(&rows, flag));
+            let judged = |flag| certifies(rows[0]).then(|| count(&rows, flag));
             let means = MEANS.map(|(name, _)| mean(Field::outcome(name)));
             let share = judged(outside).map(|outside| outside / rows.len() as f64);
-            let verdict = [judged(outside), share, mean(certified).and(mean(beta)), judged(contradicts)];
-            let entries = [Some(rows.len() as f64)].into_iter().chain(means).chain(verdict);
+            let verdict = [judged(outside), share, share.and(mean(beta)), judged(contradicts)];
+            let dispatched = Some(values(&rows, rate).len() as f64);
+            let entries = [Some(rows.len() as f64)].into_iter().chain(means).chain(verdict).chain([dispatched]);
             let entries = entries.map(|number| number.map_or(Entry::Missing, Entry::Number)).collect();
             Line { label: labels.group(rows[0], &fields), entries, published: Vec::new() }
         };
-        let verdicts = ["Outside bounds", "Share outside", "β", "Contradictions"];
+        let verdicts = ["Outside bounds", "Share outside", "β", "Contradictions", "With a dispatch"];
         let headings = ["Runs"].into_iter().chain(MEANS.map(|(_, heading)| heading)).chain(verdicts);
         let sheet = Sheet {
             name: NAME.into(),
@@ -57,21 +64,22 @@ impl Check {
             digits: 3,
             source: String::new(),
             footnote: format!(
-                "Rates and bounds are means over the runs. A run is outside when a measured rate leaves its bounds, \
+                "Rates and bounds are means over the runs with a dispatch. A run is outside when a measured rate leaves its bounds, \
                  and a contradiction when sampling error cannot explain that. \
-                 The theory allows a share β of runs outside. {}",
-                results.partial().unwrap_or_default()
+                 The theory allows a share β of all runs outside, infeasible ones included. {}",
+                results.caveats().join(" ")
             ),
         };
 
-        let with_certificate: Vec<_> = rows.iter().copied().filter(|row| row.get(certified).is_numeric()).collect();
+        let certifying: Vec<_> = rows.iter().copied().filter(|row| certifies(row)).collect();
         let summary = format!(
-            "{} of {} certified cells fell outside their bounds, where β allows {} on average; \
+            "{} of {} certified cells fell outside their bounds, where β allows {} on average over all {} runs; \
              {} beyond sampling error.",
-            count(&with_certificate, outside),
-            with_certificate.len(),
-            significant((values(&with_certificate, beta).iter().sum::<f64>() * 1e9).round() / 1e9, 2),
-            count(&with_certificate, contradicts),
+            count(&certifying, outside),
+            values(&certifying, certified).len(),
+            significant((values(&certifying, beta).iter().sum::<f64>() * 1e9).round() / 1e9, 2),
+            certifying.len(),
+            count(&certifying, contradicts),
         );
         let flagged = rows.iter().filter(|row| *row.get(contradicts) == Datum::Flag(true));
         Some(Check { sheet, summary, contradictions: flagged.map(|row| contradiction(results, row)).collect() })

@@ -3,15 +3,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::model::Source;
-use super::pool::Pool;
 use super::{Context, Scenarios};
 use crate::Result;
-use crate::input::settings::{Setting, Table};
 use crate::input::table::{Cell, Sheet, Unit, fold, split_unit};
 use crate::input::{counted, listed, quoted};
 
-pub(super) const KEYS: [&str; 4] = ["kind", "file", "shuffle", "replacement"];
 /// Folded names of columns that only label the rows.
 pub(super) const LABELS: [&str; 17] = [
     "",
@@ -60,23 +56,6 @@ impl ScenarioUnit {
             Some(Unit::PerUnit) | None => Ok(None),
         }
     }
-}
-
-pub(super) fn read_pool(table: &Table, context: &Context) -> Result<Source> {
-    let flag = |key| Ok::<_, crate::Error>(table.optional(key, Setting::flag)?.unwrap_or(false));
-    let (in_order, replacement) = (!flag("shuffle")?, flag("replacement")?);
-    let file = table.require("file", "\"scenarios.csv\"")?;
-    let (errors, notes) = read_scenarios(&file.path()?, context)?;
-    let origin = file.origin.clone();
-    Ok(Source::Recorded(Pool {
-        errors,
-        in_order,
-        replacement,
-        is_history: false,
-        rows_are: "rows in the file",
-        origin,
-        notes,
-    }))
 }
 
 /// The file's errors as shares, in the order of the regions, with notes on them.

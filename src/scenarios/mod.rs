@@ -1,10 +1,12 @@
 //! Error distributions, histories and scenario files.
 
 mod correlation;
+mod defaults;
 mod file;
 mod fit;
 mod fitted;
 mod history;
+mod independence;
 mod model;
 mod parametric;
 mod pool;
@@ -16,9 +18,13 @@ use std::path::PathBuf;
 use crate::Result;
 use crate::input::settings::Setting;
 
+pub(crate) use defaults::is_default;
 pub(crate) use file::{ScenarioUnit, read_scenarios};
 pub(crate) use fit::{Fit, read_bare};
+pub(crate) use independence::Observations;
 pub(crate) use model::ErrorModel;
+pub(crate) use pool::Repeats;
+pub(crate) use sample::Provenance;
 pub use sample::Scenarios;
 
 /// What reading errors needs to know of the case.

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::pool::Pool;
+use super::pool::{self, Pool, Repeats};
 use super::stream::Stream;
-use super::{Context, Scenarios, file, fitted, history, parametric};
+use super::{Context, Provenance, Scenarios, fitted, history, parametric};
 use crate::Result;
 use crate::input::limits;
 use crate::input::settings::Table;
@@ -23,7 +23,7 @@ static KINDS: [(&str, &Kind); 6] = [
     ("uniform", &Kind { keys: &parametric::KEYS, read: parametric::uniform }),
     ("fitted", &Kind { keys: &fitted::KEYS, read: fitted::read }),
     ("history", &Kind { keys: &history::KEYS, read: history::read }),
-    ("file", &Kind { keys: &file::KEYS, read: file::read_pool }),
+    ("file", &Kind { keys: &pool::FILE_KEYS, read: pool::read_file }),
 ];
 
 /// A continuous distribution of errors.
@@ -50,9 +50,13 @@ impl fmt::Debug for ErrorModel {
     }
 }
 
+pub(super) fn all_keys() -> Vec<&'static str> {
+    KINDS.iter().flat_map(|(_, kind)| kind.keys).copied().collect()
+}
+
 fn kind(table: &Table) -> Result<&'static Kind> {
     let Some(kind) = table.get("kind") else {
-        table.allow_only(&KINDS.iter().flat_map(|(_, kind)| kind.keys).copied().collect::<Vec<_>>())?;
+        table.allow_only(&all_keys())?;
         return Err(table.origin.error("`errors.kind` is missing; add one like kind = \"normal\""));
     };
     let kind = kind.choice(&KINDS)?;
@@ -83,12 +87,12 @@ impl ErrorModel {
         if let Source::Recorded(pool) = &self.source { Some(pool) } else { None }
     }
 
-    /// The sample of one repetition, with notes on it. A larger count extends a smaller one.
-    pub(crate) fn draw(&self, seed: u64, repetition: u64, count: usize) -> Result<(Scenarios, Vec<String>)> {
+    /// The sample of one repetition. A larger count extends a smaller one.
+    pub(crate) fn draw(&self, seed: u64, repetition: u64, count: usize, repeats: Repeats) -> Result<Scenarios> {
         limits::check_sample(count, self.regions)?;
         let stream = Stream::training(seed, repetition);
         match &self.source {
-            Source::Recorded(pool) => pool.draw(stream, count, repetition),
+            Source::Recorded(pool) => pool.draw(stream, count, repetition, repeats),
             Source::Continuous(distribution) => {
                 let mut columns: Vec<Vec<f64>> = (0..self.regions).map(|_| vec![0.0; count]).collect();
                 let mut blocks: Vec<_> = columns.iter_mut().map(|column| column.chunks_mut(BLOCK)).collect();
@@ -96,7 +100,7 @@ impl ErrorModel {
                     let mut parts: Vec<&mut [f64]> = blocks.iter_mut().filter_map(Iterator::next).collect();
                     distribution.fill(stream.branch(block as u64), &mut parts);
                 }
-                Ok((Scenarios::from_checked(columns), Vec::new()))
+                Ok(Scenarios::from_checked(columns).described(Provenance::Distribution, Vec::new()))
             }
         }
     }
@@ -106,18 +110,18 @@ impl ErrorModel {
         self.pool().and_then(Pool::most_scenarios)
     }
 
-    /// Up to `count` draws in blocks, independent of the `trained_on` first of [`Self::draw`].
+    /// Up to `count` draws in blocks, independent of the sample `trained_on`.
     pub(crate) fn fresh(
         &self,
         seed: u64,
         repetition: u64,
-        trained_on: usize,
+        trained_on: &Scenarios,
         count: usize,
-    ) -> Result<impl Iterator<Item = Scenarios> + Send> {
-        let unused = self.pool().map(|pool| pool.unused(Stream::training(seed, repetition), trained_on)).transpose()?;
+    ) -> impl Iterator<Item = Scenarios> + Send + use<'_> {
+        let unused = self.pool().map(|pool| pool.unused(Stream::training(seed, repetition), trained_on));
         let count = unused.as_ref().map_or(count, |rows| count.min(rows.len()));
         let stream = Stream::validation(seed, repetition);
-        Ok((0..count).step_by(BLOCK).map(move |start| {
+        (0..count).step_by(BLOCK).map(move |start| {
             let length = BLOCK.min(count - start);
             match &self.source {
                 Source::Recorded(pool) => pool.errors.select(&unused.as_deref().unwrap_or_default()[start..][..length]),
@@ -128,6 +132,6 @@ impl ErrorModel {
                     Scenarios::from_checked(columns)
                 }
             }
-        }))
+        })
     }
 }

@@ -12,6 +12,7 @@ use crate::input::settings::{Setting, Table, Value};
 
 pub(super) const KEYS: [&str; 4] = ["kind", "mean", "sd", "correlation"];
 pub(super) const STUDENT_KEYS: [&str; 5] = ["kind", "mean", "sd", "correlation", "dof"];
+pub(super) const USUAL_DOF: f64 = 4.0;
 
 enum Shape {
     Normal,
@@ -41,7 +42,7 @@ pub(super) fn uniform(table: &Table, context: &Context) -> Result<Source> {
 
 pub(super) fn student(table: &Table, context: &Context) -> Result<Source> {
     let wanted = "a number above 2, so that the standard deviation exists";
-    let dof = table.optional("dof", |dof| dof.number_where(|dof| dof > 2.0, wanted))?.unwrap_or(4.0);
+    let dof = table.optional("dof", |dof| dof.number_where(|dof| dof > 2.0, wanted))?.unwrap_or(USUAL_DOF);
     let chi_squared = ChiSquared::new(dof).map_err(|error| table.origin.error(error))?;
     read(table, context, Shape::Student { dof, chi_squared })
 }

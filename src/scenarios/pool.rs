@@ -1,22 +1,76 @@
 //! Drawing from recorded errors: the hours of a history, or the rows of a file.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
-use super::Scenarios;
+use super::model::Source;
 use super::stream::Stream;
+use super::{Context, Provenance, Scenarios, read_scenarios};
 use crate::Result;
-use crate::input::settings::Origin;
+use crate::input::settings::{Origin, Setting, Table};
+
+pub(super) const FILE_KEYS: [&str; 5] = ["kind", "file", "shuffle", "replacement", "min_gap_rows"];
 
 pub(crate) struct Pool {
     pub errors: Scenarios,
+    /// When each was recorded: in seconds for a history, and as its row for a file.
+    pub times: Arc<[i64]>,
     /// Whether a sample is the first rows, the same in every repetition, and not a random subset.
     pub in_order: bool,
     pub replacement: bool,
     pub is_history: bool,
+    /// Whether a history names a zone, which then stands in for an absent `timezone`.
+    pub has_own_zone: bool,
     /// What the rows are, such as "usable hours".
     pub rows_are: &'static str,
     pub origin: Origin,
     pub notes: Vec<String>,
+}
+
+/// The records behind a sample.
+#[derive(Debug, Clone)]
+pub(crate) struct Taken {
+    /// For each scenario, its row in the pool.
+    rows: Vec<usize>,
+    /// The pool's.
+    times: Arc<[i64]>,
+    pub is_history: bool,
+}
+
+impl Taken {
+    pub(super) fn time_of(&self, scenario: usize) -> i64 {
+        self.times[self.rows[scenario]]
+    }
+}
+
+/// Whether a sample may hold a record twice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    /// By the key `replacement`.
+    AsTheCaseSays,
+    Never,
+}
+
+/// Reads `[errors]` of the kind `file`.
+pub(super) fn read_file(table: &Table, context: &Context) -> Result<Source> {
+    let flag = |key| table.optional(key, Setting::flag).map(Option::unwrap_or_default);
+    let (in_order, replacement) = (!flag("shuffle")?, flag("replacement")?);
+    let gap = table.optional("min_gap_rows", |gap| gap.count(1, usize::MAX))?.unwrap_or(1);
+    let file = table.require("file", "\"scenarios.csv\"")?;
+    let (all, notes) = read_scenarios(&file.path()?, context)?;
+    let rows: Vec<usize> = (0..all.len()).step_by(gap).collect();
+    Ok(Source::Recorded(Pool {
+        errors: if gap == 1 { all } else { all.select(&rows) },
+        times: rows.into_iter().map(|row| row as i64).collect(),
+        in_order,
+        replacement,
+        is_history: false,
+        has_own_zone: false,
+        rows_are: if gap == 1 { "rows in the file" } else { "rows in the file that are `min_gap_rows` apart" },
+        origin: file.origin.clone(),
+        notes,
+    }))
 }
 
 impl Pool {
@@ -24,15 +78,17 @@ impl Pool {
         (!self.replacement).then_some(self.errors.len())
     }
 
-    pub(super) fn draw(&self, stream: Stream, count: usize, repetition: u64) -> Result<(Scenarios, Vec<String>)> {
-        let sample = self.errors.select(&self.rows(stream, count)?.0);
+    pub(super) fn draw(&self, stream: Stream, count: usize, repetition: u64, repeats: Repeats) -> Result<Scenarios> {
+        let rows = self.rows(stream, count, self.replacement && repeats == Repeats::AsTheCaseSays)?;
+        let sample = self.errors.select(&rows);
         let mut notes = self.remarks(&sample);
         if self.in_order && repetition > 0 {
             let (rows, key) =
                 if self.is_history { ("nearest hours", "`pool`") } else { ("first rows", "`shuffle = true`") };
             notes.push(format!("every repetition takes the same {rows}; set {key} under [errors] for random subsets"));
         }
-        Ok((sample, notes))
+        let taken = Taken { rows, times: self.times.clone(), is_history: self.is_history };
+        Ok(sample.described(Provenance::Pool(taken), notes))
     }
 
     /// What is odd in a sample of a history. It names no count, so that a sweep says it once.
@@ -48,32 +104,39 @@ impl Pool {
         remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark.to_owned()).collect()
     }
 
-    /// The rows that the sample did not use, in the order in which a larger one would take them.
-    pub(super) fn unused(&self, stream: Stream, count: usize) -> Result<Vec<usize>> {
-        Ok(self.rows(stream, count)?.1)
+    /// The rows that `sample` did not use, in the order in which a larger one would take them.
+    pub(super) fn unused(&self, stream: Stream, sample: &Scenarios) -> Vec<usize> {
+        let mut is_taken = vec![false; self.errors.len()];
+        if let Provenance::Pool(taken) = sample.provenance() {
+            taken.rows.iter().for_each(|&row| is_taken[row] = true);
+        }
+        let mut order = self.order(&mut stream.generator());
+        order.retain(|&row| !is_taken[row]);
+        order
     }
 
-    /// The rows of the sample, and the others.
-    fn rows(&self, stream: Stream, count: usize) -> Result<(Vec<usize>, Vec<usize>)> {
+    /// All rows, in the order in which a sample without repeats takes them.
+    fn order(&self, generator: &mut impl RngExt) -> Vec<usize> {
         let size = self.errors.len();
-        if count > size && !self.replacement {
+        let mut order: Vec<usize> = (0..size).collect();
+        if !self.in_order {
+            (0..size).for_each(|place| order.swap(place, generator.random_range(place as u64..size as u64) as usize));
+        }
+        order
+    }
+
+    fn rows(&self, stream: Stream, count: usize, replacement: bool) -> Result<Vec<usize>> {
+        let size = self.errors.len();
+        if count > size && !replacement {
             let what = self.rows_are;
             return Err(self.origin.error(format!(
-                "{count} scenarios were asked for, and there are only {size} {what}; ask for fewer, or set \
-                 `replacement = true` under [errors]"
+                "{count} scenarios were asked for, and there are only {size} {what}; ask for fewer, or add records"
             )));
         }
         let mut generator = stream.generator();
-        let mut from = |first: usize| generator.random_range(first as u64..size as u64) as usize;
-        let mut order: Vec<usize> = (0..size).collect();
-        if !self.in_order {
-            (0..size).for_each(|place| order.swap(place, from(place)));
-        }
-        let distinct = if self.replacement && !self.in_order { 0 } else { count.min(size) };
-        let taken: Vec<usize> = order[..distinct].iter().copied().chain((distinct..count).map(|_| from(0))).collect();
-        let mut is_taken = vec![false; size];
-        taken.iter().for_each(|&row| is_taken[row] = true);
-        order.retain(|&row| !is_taken[row]);
-        Ok((taken, order))
+        let mut rows = self.order(&mut generator);
+        rows.truncate(if replacement && !self.in_order { 0 } else { count });
+        rows.resize_with(count, || generator.random_range(0..size as u64) as usize);
+        Ok(rows)
     }
 }

@@ -1,13 +1,36 @@
 //! A sample of relative forecast errors.
 
+use super::pool::Taken;
 use crate::{Error, Result};
 
 /// Relative forecast errors: one value for each scenario and region.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Scenarios {
     /// One column for each region, so that scans over scenarios vectorise.
     columns: Vec<Vec<f64>>,
     len: usize,
+    provenance: Provenance,
+    notes: Vec<String>,
+}
+
+/// Where a sample comes from, which decides what must be checked before it can be certified.
+#[derive(Debug, Clone)]
+pub(crate) enum Provenance {
+    /// Independent by construction.
+    Distribution,
+    /// Columns that a program handed over.
+    Given,
+    /// All rows of a scenario file, in their order.
+    File,
+    /// Some of the records of a case's `[errors]`.
+    Pool(Taken),
+}
+
+/// Samples are equal when their errors are, wherever they come from.
+impl PartialEq for Scenarios {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.columns == other.columns
+    }
 }
 
 impl Scenarios {
@@ -27,12 +50,25 @@ impl Scenarios {
                 return Err(Error::input(format!("scenario {row}, region {region}: give a finite number")));
             }
         }
-        Ok(Self { columns, len })
+        Ok(Self::from_checked(columns))
     }
 
     /// For columns known to be finite and of one length.
     pub(crate) fn from_checked(columns: Vec<Vec<f64>>) -> Self {
-        Self { len: columns.first().map_or(0, Vec::len), columns }
+        Self { len: columns.first().map_or(0, Vec::len), columns, provenance: Provenance::Given, notes: Vec::new() }
+    }
+
+    pub(crate) fn described(self, provenance: Provenance, notes: Vec<String>) -> Self {
+        Self { provenance, notes, ..self }
+    }
+
+    pub(crate) fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
+
+    /// What reading or drawing them had to say, such as that a column of the file was not used.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The number of scenarios.
@@ -56,6 +92,6 @@ impl Scenarios {
 
     pub(crate) fn select(&self, indices: &[usize]) -> Self {
         let pick = |column: &Vec<f64>| indices.iter().map(|&index| column[index]).collect();
-        Self { columns: self.columns.iter().map(pick).collect(), len: indices.len() }
+        Self { len: indices.len(), ..Self::from_checked(self.columns.iter().map(pick).collect()) }
     }
 }

@@ -30,6 +30,12 @@ impl Outcome {
         self.validation.as_ref().map(value).into()
     }
 
+    /// One on each line.
+    fn warnings_in_words(&self) -> Option<String> {
+        let messages: Vec<&str> = self.solution.warnings.iter().map(|warning| warning.message.as_str()).collect();
+        (!messages.is_empty()).then(|| messages.join("\n"))
+    }
+
     /// The least, the mean and the greatest price over the buses.
     pub fn price_range(&self) -> Option<[f64; 3]> {
         let prices = || self.solution.prices.iter().flatten().filter_map(|bus| bus.price);
@@ -96,4 +102,10 @@ pub(crate) const COLUMNS: &[Column] = columns! {
     "seconds_support", Number, "Support time (s)", |o| o.solution.seconds.support;
     "seconds_total", Number, "Time to a certified dispatch (s)", |o| o.solution.seconds.certified();
     "seconds_validate", Number, "Validation time (s)", |o| o.validated(|v| v.seconds + v.seconds_drawing);
+    "expected_cost", Number, "Expected cost ($/h)", |o| o.solution.expected_cost;
+    "distinct_scenarios", Integer, "Distinct scenarios", |o| o.solution.distinct_scenarios;
+    "serial_correlation", Number, "Lag-1 correlation of the scenarios", |o| o.solution.serial_correlation;
+    "certificate_in_doubt", Flag, "Certificate in doubt",
+        |o| o.solution.certified_risk().map(|_| o.solution.certificate_in_doubt());
+    "warnings", Text, "Warnings", |o| o.warnings_in_words();
 };

@@ -3,28 +3,35 @@
 mod attempt;
 pub(crate) mod case;
 mod columns;
+mod expected_cost;
 mod memory;
 mod method;
 mod points;
 mod presentation;
+mod review;
 mod session;
 mod solution;
+mod totals;
 mod trial;
 mod tuning;
+mod unreal_errors;
 mod validation;
+mod warning;
 
 pub use method::Method;
-pub use session::solve;
 pub use solution::{BusPrice, LineLimit, OutageSummary, Seconds, Solution, Status, UnitDispatch};
+pub use trial::solve;
+pub use warning::{Warning, WarningKind};
 
 pub(crate) use case::{Case, CaseFile, InputCache};
 pub(crate) use columns::{COLUMNS, ColumnKind};
-pub(crate) use memory::available_memory;
+pub(crate) use memory::{available_memory, check_sample};
 pub(crate) use points::Role;
-pub(crate) use trial::{Outcome, Trial, expected_cost, run_trial, run_trial_on};
+pub(crate) use trial::{Outcome, Trial, rough_seconds, run_trial, run_trial_on};
 pub(crate) use validation::Validation;
 
-/// Part of every stored cell's identity. Raise it with any change that alters a result, so that old cells run again.
+/// Part of every stored cell's identity, so raising it makes all of them run again. A change to the results of one
+/// kind of input goes in `case/corrections.rs` instead.
 pub(crate) const ENGINE_VERSION: &str = "1";
 
 pub(crate) fn solver_versions() -> Vec<(&'static str, String)> {

@@ -11,14 +11,6 @@ use std::time::{Duration, Instant};
 /// A distribution repeats itself only where it has an atom, as with `sd = 0`, and this many draws show that.
 const FIRST_DRAWS: usize = 20_000;
 
-/// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
-///
-/// A case without wind gets a deterministic DC optimal power flow, whatever the other arguments.
-pub fn solve(case: &Case, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Solution> {
-    let solved = |session: &mut Session| session.certify(scenarios, method, beta);
-    Ok(Session::with(case, None, super::available_memory(), solved)?.solution)
-}
-
 /// Keeps the factorisation, the sensitivities and the last optimum from one solve to the next.
 pub(super) struct Session<'a> {
     pub case: &'a Case,

@@ -1,6 +1,6 @@
 //! A dispatch with its certificate, as users get it. Rows of grid tables and of scenarios count from 1.
 
-use super::Method;
+use super::{Method, Warning};
 use serde::Serialize;
 
 /// How a solve ended.
@@ -20,6 +20,8 @@ pub enum Status {
 }
 
 impl Status {
+    pub(crate) const ALL: [Self; 4] = [Self::Optimal, Self::Infeasible, Self::Skipped, Self::Failed];
+
     /// The name in results.
     pub fn name(self) -> &'static str {
         match self {
@@ -81,6 +83,16 @@ pub struct Solution {
     pub outages: Option<OutageSummary>,
     /// Where the time went.
     pub seconds: Seconds,
+    /// The mean over the scenarios of the cost once the units have answered the error, in $/h.
+    pub expected_cost: Option<f64>,
+    /// The N of the certificate: `scenarios`, with a record that is there twice counted once.
+    pub distinct_scenarios: Option<usize>,
+    /// The lag-1 rank correlation of recorded scenarios, in the region or the total where it is strongest.
+    pub serial_correlation: Option<f64>,
+    /// Reasons to distrust the dispatch or its certificate.
+    pub warnings: Vec<Warning>,
+    /// What reading the case and the scenarios had to say, and what is odd in the errors.
+    pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) details: Details,
 }
@@ -101,6 +113,11 @@ impl Solution {
     /// The upper bound on the chance that a new error breaks a limit, whichever kind of risk gives it.
     pub fn certified_risk(&self) -> Option<f64> {
         self.solution_risk.or(self.compression_risk).map(|[_, upper]| upper)
+    }
+
+    /// Whether one of the `warnings` says that the certificate may not hold.
+    pub fn certificate_in_doubt(&self) -> bool {
+        self.warnings.iter().any(|warning| warning.kind.doubts_certificate())
     }
 }
 
@@ -178,7 +195,7 @@ pub struct Seconds {
     pub formulate: f64,
     /// Solving, with the tie-break and the prices.
     pub solve: f64,
-    /// Counting support, the degeneracy check and the bounds.
+    /// Counting support, the degeneracy check, the bounds, the expected cost and the checks of the sample.
     pub support: f64,
 }
 

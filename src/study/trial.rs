@@ -1,10 +1,12 @@
 //! One cell of a sweep, or one command: draw, solve or tune, and validate.
 
 use super::points::Point;
+use super::review::review;
 use super::session::{Phase, Session};
 use super::tuning::Round;
 use super::validation::Validation;
-use super::{Case, Method, Solution};
+use super::{Case, Method, Solution, Status, memory};
+use crate::scenarios::Repeats;
 use crate::{Result, Scenarios};
 use std::time::Duration;
 
@@ -23,7 +25,7 @@ pub(crate) struct Trial {
     pub record_points: Option<usize>,
     /// Looked at between solver steps.
     pub time_limit: Option<Duration>,
-    /// What an explicit model may take.
+    /// What the sample, or an explicit model, may take.
     pub memory_bytes: u64,
 }
 
@@ -38,8 +40,41 @@ pub(crate) struct Outcome {
     pub sample: Option<Scenarios>,
     #[serde(skip)]
     pub points: Vec<Point>,
+    /// Whether the fresh draws come from the case's `[errors]` while the scenarios do not.
     #[serde(skip)]
-    pub notes: Vec<String>,
+    pub validates_other_errors: bool,
+}
+
+/// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
+///
+/// A case without wind gets a deterministic DC optimal power flow, whatever the other arguments.
+/// Look at [`Solution::warnings`] before relying on the result.
+pub fn solve(case: &Case, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Solution> {
+    let certify = |session: &mut Session| session.certify(scenarios, method, beta);
+    let mut solution = Session::with(case, None, memory::available_memory(), certify)?.solution;
+    review(case, scenarios, &mut solution)?;
+    Ok(solution)
+}
+
+impl Trial {
+    fn needs_scenarios(&self, case: &Case) -> bool {
+        !(case.regions.is_empty() || (self.method == Method::Deterministic && case.errors.is_none()))
+    }
+
+    fn scenario_bytes(&self, case: &Case) -> u64 {
+        // A point is held as such, in its cell's record and as the text of a journal.
+        let point = 160 + 64 * case.regions.len() as u64;
+        memory::scenario_bytes(case, self.method) + self.record_points.map_or(0, |_| point)
+    }
+
+    /// The memory that the sample takes, or why it cannot be had. Tuning finds its size only as it goes.
+    pub fn sample_bytes(&self, case: &Case) -> Result<u64> {
+        if !self.needs_scenarios(case) {
+            return Ok(0);
+        }
+        let each = self.scenario_bytes(case);
+        memory::check_sample(case, self.scenarios, each, self.memory_bytes).map(|()| each * self.scenarios as u64)
+    }
 }
 
 pub(crate) fn run_trial(case: &Case, trial: &Trial) -> Result<Outcome> {
@@ -49,48 +84,62 @@ pub(crate) fn run_trial(case: &Case, trial: &Trial) -> Result<Outcome> {
 /// With `given` scenarios in place of drawn ones.
 pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>) -> Result<Outcome> {
     Session::with(case, trial.time_limit, trial.memory_bytes, |session| {
-        let mut outcome = Outcome::default();
-        let (certified, scenarios) = match trial.target_risk {
-            Some(target) => session.tune(trial, target, &mut outcome.rounds, &mut outcome.notes)?,
+        let (mut outcome, is_given) = (Outcome::default(), given.is_some());
+        let (mut certified, scenarios) = match trial.target_risk {
+            Some(target) => session.tune(trial, target, &mut outcome.rounds)?,
             None => {
-                let needs_none =
-                    case.regions.is_empty() || (trial.method == Method::Deterministic && case.errors.is_none());
                 let scenarios = match given {
-                    Some(given) => given,
-                    None if needs_none => Scenarios::from_checked(Vec::new()),
-                    None => session.draw(trial, trial.scenarios, &mut outcome.notes)?,
+                    Some(given) => {
+                        Trial { scenarios: given.len(), ..trial.clone() }.sample_bytes(case).map(|_| given)?
+                    }
+                    None if trial.needs_scenarios(case) => {
+                        session.draw(trial, trial.scenarios, Repeats::AsTheCaseSays)?
+                    }
+                    None => Scenarios::from_checked(Vec::new()),
                 };
-                (session.certify(&scenarios, trial.method, trial.beta)?, scenarios)
+                let mut certified = session.certify(&scenarios, trial.method, trial.beta)?;
+                review(case, &scenarios, &mut certified.solution)?;
+                (certified, scenarios)
             }
         };
         if !case.regions.is_empty() && (trial.validation_samples > 0 || trial.record_points.is_some()) {
             let errors = case.error_model()?;
-            let fresh = |count| errors.fresh(trial.seed, trial.repetition, scenarios.len(), count);
-            if trial.validation_samples > 0 && certified.schedule.is_some() {
-                outcome.validation = session.validate(&certified, fresh(trial.validation_samples)?);
-                let drawn = outcome.validation.as_ref().map_or(0, |validation| validation.samples);
-                if drawn < trial.validation_samples as u64 {
-                    outcome.notes.push(format!("{}: validation has only {drawn} unused records to draw on", case.name));
-                }
+            let fresh = |count| errors.fresh(trial.seed, trial.repetition, &scenarios, count);
+            if trial.validation_samples > 0 && certified.solution.status == Status::Optimal {
+                outcome.validation = session.validate(&certified, fresh(trial.validation_samples));
+                outcome.validates_other_errors = is_given;
+                certified.solution.notes.extend(outcome.qualify_validation(case, trial));
             }
             if let Some(count) = trial.record_points {
-                outcome.points = session.points(
-                    &certified,
-                    &scenarios,
-                    (count > 0).then(|| fresh(count)).transpose()?.into_iter().flatten(),
-                );
+                outcome.points = session.points(&certified, &scenarios, fresh(count));
             }
         }
         Ok(Outcome { solution: certified.solution, sample: Some(scenarios), ..outcome })
     })
 }
 
+impl Outcome {
+    /// Withdraws a verdict that the fresh draws cannot give, and returns the note that the validation needs.
+    fn qualify_validation(&mut self, case: &Case, trial: &Trial) -> Option<String> {
+        let name = &case.name;
+        if let Some(validation) = self.validation.as_mut().filter(|_| self.validates_other_errors) {
+            validation.contradicts_certificate = None;
+            return Some(format!(
+                "{name}: the fresh draws come from the case's [errors], not from the scenario file; \
+                 they test the certificate only if both have the same distribution"
+            ));
+        }
+        let drawn = self.validation.as_ref().map_or(0, |validation| validation.samples);
+        (drawn < trial.validation_samples as u64)
+            .then(|| format!("{name}: validation has only {drawn} unused records to draw on"))
+    }
+}
+
 impl Session<'_> {
-    /// Replaces `notes` by those of this draw.
-    pub(super) fn draw(&mut self, trial: &Trial, count: usize, notes: &mut Vec<String>) -> Result<Scenarios> {
-        let scenarios;
+    pub(super) fn draw(&mut self, trial: &Trial, count: usize, repeats: Repeats) -> Result<Scenarios> {
         let errors = self.case.error_model()?;
-        (scenarios, *notes) = errors.draw(trial.seed, trial.repetition, count)?;
+        memory::check_sample(self.case, count, trial.scenario_bytes(self.case), trial.memory_bytes)?;
+        let scenarios = errors.draw(trial.seed, trial.repetition, count, repeats)?;
         self.draws_from_formula = errors.pool().is_none();
         self.lap(Phase::Load);
         Ok(scenarios)
@@ -98,7 +147,7 @@ impl Session<'_> {
 }
 
 /// Rough seconds, the same on every machine: enough to balance shards and to estimate the time left.
-pub(crate) fn expected_cost(case: &Case, trial: &Trial) -> f64 {
+pub(crate) fn rough_seconds(case: &Case, trial: &Trial) -> f64 {
     let (units, buses, regions) = (case.units.len() as f64, case.grid.buses.len() as f64, case.regions.len() as f64);
     let scenarios = trial.target_risk.map_or(trial.scenarios as f64, |target| 50.0 / target);
     let explicit = |listed: f64| 2.5e-5 * (units + 0.15 * buses) * listed + 5e-5 * buses;

@@ -1,8 +1,10 @@
 //! Growing a sample until the certificate meets a target.
 
-use super::session::{Certified, Session};
+use super::review::review;
+use super::session::{Certified, Phase, Session};
 use super::solution::{Solution, Status};
 use super::trial::Trial;
+use crate::scenarios::Repeats;
 use crate::{Error, Result, Scenarios, risk};
 use serde::Serialize;
 
@@ -28,7 +30,6 @@ impl Session<'_> {
         trial: &Trial,
         target: f64,
         rounds: &mut Vec<Round>,
-        notes: &mut Vec<String>,
     ) -> Result<(Certified, Scenarios)> {
         risk::check_beta(trial.beta)?;
         if !(target > 0.0 && target < 1.0) {
@@ -36,7 +37,8 @@ impl Session<'_> {
                 "the target risk is {target}: give a number above 0 and below 1, such as 0.01"
             )));
         }
-        let hours = self.case.error_model()?.most_scenarios().unwrap_or(usize::MAX);
+        let pool = self.case.error_model()?.pool();
+        let records = pool.map_or(usize::MAX, |pool| pool.errors.len());
         let beta = trial.beta / COMPLEXITIES.len() as f64;
         let mut schedule =
             COMPLEXITIES.iter().map_while(|&complexity| risk::scenarios_needed(target, complexity, beta));
@@ -44,9 +46,16 @@ impl Session<'_> {
             Error::input(format!("a risk of {target:e} needs over a billion scenarios: give a larger target"))
         })?;
         loop {
-            let (scenarios, before) = (self.draw(trial, needed.min(hours), notes)?, self.seconds.certified());
+            // A record drawn twice would add nothing to the certificate.
+            let scenarios = self.draw(trial, needed.min(records), Repeats::Never).map_err(|error| {
+                Error::input(format!(
+                    "{error}. Tuning to a risk of {target:e} takes that many; a higher one takes fewer"
+                ))
+            })?;
+            let before = self.seconds.certified();
             let mut certified = self.certify(&scenarios, trial.method, beta)?;
             let solution = &mut certified.solution;
+            review(self.case, &scenarios, solution)?;
             solution.beta = trial.beta;
             let complexity = solution.solution_complexity.or(solution.compression_complexity);
             rounds.push(Round {
@@ -56,19 +65,26 @@ impl Session<'_> {
                 cost: solution.cost,
                 complexity,
                 certified_risk: solution.certified_risk(),
-                seconds: self.seconds.certified() - before,
+                seconds: solution.seconds.certified() - before,
             });
+            self.lap(Phase::Support);
             let (status, reason) = match solution.certified_risk().zip(complexity) {
                 _ if solution.status != Status::Optimal => return Ok((certified, scenarios)),
                 Some((reached, _)) if reached <= target => return Ok((certified, scenarios)),
                 None => {
                     (Status::Skipped, format!("`{}` gives no certificate to tune; use `line-hull`", solution.method))
                 }
-                Some((reached, complexity)) if needed >= hours => {
+                Some((reached, complexity)) if needed >= records => {
+                    let lack = match pool.is_some_and(|pool| pool.is_history) {
+                        true => "the history has too few hours",
+                        false => "the file has too few rows",
+                    };
+                    let distinct = solution.distinct_scenarios.unwrap_or(records);
+                    let at_once = risk::bounds(distinct, complexity.min(distinct), trial.beta)?.upper;
                     let wanted = risk::scenarios_needed(target, complexity, beta).unwrap_or(needed);
                     let reason = format!(
-                        "the history has too few hours: all {hours} certify a risk of {reached:.4}, and {target} needs \
-                         {wanted} or more. Add history, accept a higher risk, or draw from `scedlab fit`'s distribution"
+                        "{lack}: all {distinct} certify a risk of {reached:.4} ({at_once:.4} in one `solve`, which \
+                         need not divide β), and {target} needs {wanted} or more. Add records, or accept a higher risk"
                     );
                     (Status::Failed, reason)
                 }
@@ -91,6 +107,9 @@ impl Session<'_> {
                 scenarios: scenarios.len(),
                 beta,
                 seconds,
+                notes: std::mem::take(&mut solution.notes),
+                // The reason quotes a certificate, so the doubts about it stay.
+                warnings: solution.warnings.extract_if(.., |warning| warning.kind.doubts_certificate()).collect(),
                 ..Solution::default()
             };
             return Ok((unmet.into(), scenarios));

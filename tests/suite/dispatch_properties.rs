@@ -224,7 +224,8 @@ fn degenerate_samples_give_the_right_dispatch_and_an_honest_certificate() {
                 let label = format!("seed {seed}, {kind}, {}", solution.method);
                 assert_agrees_with_brute_force(&label, random, &sample, &solution);
                 let Some(support) = &solution.support else { continue };
-                let upper = scedlab::risk::bounds(sample.len(), support.len(), 1e-3).unwrap().upper;
+                let distinct = (0..sample.len()).filter(|&row| !sample[..row].contains(&sample[row])).count();
+                let upper = scedlab::risk::bounds(distinct, support.len(), 1e-3).unwrap().upper;
                 let [lower, found] = solution.solution_risk.unwrap();
                 assert!(
                     found == upper && solution.repeated_scenarios == Some(repeats) && (lower == 0.0 || !repeats),

@@ -96,7 +96,7 @@ fn what_is_dropped_is_counted_by_its_reason() {
 #[test]
 fn more_scenarios_than_hours_need_replacement() {
     let project = history(&table());
-    solve(&project, "6", &[NEAR]).refuses(&["case.toml, line", "only 5 usable hours", "replacement = true"]);
+    solve(&project, "6", &[NEAR]).refuses(&["case.toml, line", "only 5 usable hours"]);
     let mut drawn = hills(&project, "60", &[NEAR, "errors.replacement=true", "errors.pool=3"]).0;
     drawn.sort_by(f64::total_cmp);
     drawn.dedup();

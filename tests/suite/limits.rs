@@ -63,6 +63,29 @@ fn too_many_scenarios_or_columns_are_refused_before_they_take_memory() {
 }
 
 #[test]
+fn a_sample_within_the_limit_that_memory_cannot_hold_is_refused_by_solve_tune_and_run() {
+    let project = project("kind = 'normal'\nsd = 0.01");
+    project.write("sweep.toml", "repetitions = 2\n[sweep]\ncase = 'case.toml'\nscenarios = [10, 60_000_000]");
+    let run = |arguments: &str| capped(&project, &arguments.split(' ').collect::<Vec<_>>());
+    let refusal = ["GB of memory", "use at most"];
+    run("solve case.toml --scenarios 60000000").refuses(&refusal);
+    run("tune case.toml --risk 4e-7").refuses(&refusal).notes(&["a higher one takes fewer"]);
+    run("run sweep.toml").refuses(&refusal).notes(&["sweep.toml"]);
+    assert!(!project.path("results").exists());
+    run("run sweep.toml --set target_risk=4e-7").exits(1).notes(&refusal);
+
+    // What a refusal offers must fit, alone and in a sweep that asks for two such cells at once.
+    for options in ["", " --method gaussian", " --set discard_rounds=1"] {
+        let refused = run(&format!("solve case.toml --scenarios 60000000{options}")).stderr;
+        let most = refused.split("at most ").nth(1).unwrap().split(' ').next().unwrap();
+        run(&format!("solve case.toml --scenarios {most}{options}")).succeeds();
+        if options.is_empty() {
+            run(&format!("run sweep.toml --jobs 2 --set scenarios={most}")).succeeds().notes(&["1 of the 2 jobs"]);
+        }
+    }
+}
+
+#[test]
 fn code_in_a_grid_cannot_take_unbounded_memory_or_time() {
     for code in [
         "mpc.bus(1e9, 3) = 1;",

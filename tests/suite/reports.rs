@@ -107,6 +107,23 @@ fn validation_counts_the_runs_outside_their_bounds_against_beta() {
 }
 
 #[test]
+fn the_share_of_runs_outside_their_bounds_is_of_all_runs_infeasible_ones_included() {
+    let manifest = "repetitions = 200\nbeta = 0.9\n[sweep]\ncase = 'case.toml'\nscenarios = 30\nramp = 0.025\n\
+                    load_scale = [1, 9]\n[validation]\nsamples = 2000";
+    let project = study(manifest);
+    let ran = project.run(&sweep("")).succeeds();
+    let count =
+        |name: &str, value: serde_json::Value| cells(&project, OUT).iter().filter(|row| row[name] == value).count();
+    let (feasible, outside) = (count("status", "optimal".into()), count("outside_bounds", true.into()));
+    assert!((20..190).contains(&feasible) && outside > 0, "{feasible} {outside}");
+    ran.prints(&[&format!("{outside} of {feasible} certified cells"), "β allows 360 on average over all 400 runs"]);
+    let table = csv_rows(&project, "certificates");
+    let line = |row: usize| [1, 6, 7, 10].map(|column| table[row][column].parse::<f64>().unwrap());
+    assert_eq!(line(1), [200.0, outside as f64, outside as f64 / 200.0, feasible as f64]);
+    assert_eq!(line(2), [200.0, 0.0, 0.0, 0.0]);
+}
+
+#[test]
 fn a_contradicted_certificate_is_flagged_on_the_terminal_and_in_the_report() {
     // The first rows of the file are the scenarios and the rest are the fresh draws: a calm spell, then a storm.
     let row =

@@ -86,7 +86,7 @@ fn a_case_can_name_its_own_scenario_file() {
     let project = project("kind = 'file'\nfile = 'e.csv'");
     project.write("e.csv", "hills,coast\n0.1,0.2\n0.3,0.4\n0.5,0.6\n");
     assert_eq!(scenarios_of(&project, "case.toml", &["--scenarios", "2"]).0, [[0.1, 0.2], [0.3, 0.4]]);
-    project.run(&["solve", "case.toml", "--scenarios", "4"]).refuses(&["only 3 rows", "replacement"]);
+    project.run(&["solve", "case.toml", "--scenarios", "4"]).refuses(&["only 3 rows"]);
 }
 
 #[test]

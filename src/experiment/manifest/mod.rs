@@ -46,7 +46,7 @@ pub(crate) struct Manifest {
     repetitions: usize,
     exclusions: Vec<(Filter, Origin)>,
     repeats: Vec<(Filter, Origin, usize)>,
-    pub(super) validation_samples: usize,
+    pub(crate) validation_samples: usize,
     pub(crate) fresh_points: Option<usize>,
     pub(super) time_limit: Option<Duration>,
 }

@@ -40,6 +40,13 @@ impl Source {
         &self.folder
     }
 
+    /// Whether both are one file, edited or not.
+    pub(crate) fn is_same_file(&self, other: &Source) -> bool {
+        let folders = [self, other].map(|source| Path::new(".").join(&source.folder).canonicalize());
+        // A folder that is gone has moved, most likely to where the other is.
+        self.name() == other.name() && !matches!(folders, [Ok(ours), Ok(theirs)] if ours != theirs)
+    }
+
     pub(super) fn table(&self) -> Result<Table> {
         Table::parse(&self.text, &Origin::new(&self.file, &self.folder))
     }

@@ -7,6 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
+use super::presence::Presence;
 use super::{FORMAT, JOURNALS, cannot_write, create_folder};
 use crate::Result;
 use crate::experiment::provenance::Provenance;
@@ -26,21 +27,22 @@ pub(super) struct Header {
 pub(crate) struct Journal {
     path: PathBuf,
     file: File,
+    /// After the file, so that it ends only once that is closed.
+    presence: Presence,
 }
 
 impl Journal {
     pub(crate) fn create(results: &Path) -> Result<Journal> {
         let folder = results.join(JOURNALS);
         create_folder(&folder)?;
-        let prefix = format!("{:013}-", next_stamp(&folder));
-        let open = |path: &Path| File::options().append(true).create_new(true).open(path);
-        let created = tempfile::Builder::new().prefix(&prefix).suffix(&format!(".{ENDING}")).make_in(&folder, open);
-        let kept = created.and_then(|file| file.keep().map_err(|failure| failure.error));
-        let (file, path) = kept.map_err(|error| cannot_write(&folder, &error))?;
-        // The lock only tells readers that we are alive, and ends with the process. Some cluster disks have none.
-        let _ = file.lock();
+        // Announced first, so that no reader finds the journal empty and takes it for a damaged one.
+        let presence = Presence::announce(results, &format!("{:013}-", next_stamp(&folder)));
+        let presence = presence.map_err(|error| cannot_write(results, &error))?;
+        let path = folder.join(format!("{}.{ENDING}", presence.name()));
+        let file = File::options().append(true).create_new(true).open(&path);
+        let file = file.map_err(|error| cannot_write(&folder, &error))?;
         let columns = COLUMNS.iter().map(|column| column.name.to_owned()).collect();
-        let mut journal = Journal { path, file };
+        let mut journal = Journal { path, file, presence };
         journal.append(&encode(HEADER, &Header { format: FORMAT, columns, computed_by: Provenance::here() }))?;
         Ok(journal)
     }
@@ -51,7 +53,12 @@ impl Journal {
 
     /// Makes what was appended survive a power cut too.
     pub(crate) fn sync(&self) -> Result<()> {
-        self.file.sync_data().map_err(|error| cannot_write(&self.path, &error))
+        crate::files::sync(&self.file).map_err(|error| cannot_write(&self.path, &error))
+    }
+
+    /// Tells readers on other machines that this process is at work. Call it every few seconds.
+    pub(crate) fn show_life(&mut self) {
+        self.presence.renew();
     }
 }
 

@@ -1,17 +1,21 @@
 //! Reading the journals of a folder, and naming the damaged ones.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::journal::{ENDING, HEADER, Header, decode};
+use super::presence::{self, stem};
 use super::{JOURNALS, Run, check_format};
 use crate::experiment::cell::{Key, column_index};
 use crate::experiment::provenance::Provenance;
 use crate::experiment::{Cell, Datum, Record};
 use crate::study::COLUMNS;
 use crate::{Error, Result};
+
+/// How often the folder is listed afresh when journals move while it is read.
+const MOST_LISTINGS: usize = 100;
 
 /// The stored cells of one run's combinations.
 #[derive(Default)]
@@ -21,6 +25,8 @@ pub(crate) struct Store {
     authors: Vec<Provenance>,
     /// Each damaged journal, and the name that marks that damage as reported.
     damaged: Vec<(PathBuf, PathBuf)>,
+    /// The markers of writers that were killed.
+    abandoned: Vec<PathBuf>,
     /// Processes that are writing to the folder now.
     pub writers: usize,
 }
@@ -30,16 +36,24 @@ impl Store {
         Self::load_keys(results, &run.combinations.iter().map(|combination| combination.key).collect())
     }
 
-    pub(super) fn load_keys(results: &Path, wanted: &HashSet<Key>) -> Result<Store> {
+    pub(in crate::experiment) fn load_keys(results: &Path, wanted: &HashSet<Key>) -> Result<Store> {
         let unreadable = |path: &Path, error| Error::failure(format!("cannot read {}: {error}", path.display()));
-        let folder = results.join(JOURNALS);
+        let (folder, mut listings) = (results.join(JOURNALS), 0);
         'listing: loop {
+            listings += 1;
             let mut store = Store::default();
-            for path in list(&folder).map_err(|error| unreadable(&folder, error))? {
-                match File::open(&path).and_then(|file| store.read(&path, file, wanted)) {
+            let journals = list(&folder).map_err(|error| unreadable(&folder, error))?;
+            // After the journals, since a writer announces itself before it makes one.
+            let mut markers: HashMap<String, PathBuf> =
+                presence::markers(results).map(|path| (stem(&path), path)).collect();
+            for path in journals {
+                let marker = markers.remove(&stem(&path));
+                let is_live = marker.as_deref().is_some_and(presence::is_alive);
+                store.writers += usize::from(is_live);
+                store.abandoned.extend(marker.filter(|_| !is_live));
+                match File::open(&path).and_then(|file| store.read(&path, file, is_live, wanted)) {
                     Ok(format) => check_format(format, &path)?,
-                    // Another run has just marked it as damaged.
-                    Err(error) if error.kind() == ErrorKind::NotFound && !path.is_symlink() => continue 'listing,
+                    Err(error) if has_moved(&error) && listings < MOST_LISTINGS => continue 'listing,
                     Err(error) => return Err(unreadable(&path, error)),
                 }
             }
@@ -48,9 +62,7 @@ impl Store {
     }
 
     /// Takes in one journal, and returns its format.
-    fn read(&mut self, path: &Path, file: File, wanted: &HashSet<Key>) -> io::Result<u32> {
-        let is_live = matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
-        self.writers += usize::from(is_live);
+    fn read(&mut self, path: &Path, file: File, is_live: bool, wanted: &HashSet<Key>) -> io::Result<u32> {
         let (mut reader, mut line) = (BufReader::with_capacity(1 << 16, file), Vec::new());
         let (mut format, mut layout, mut damage) = (0, None, None);
         while reader.read_until(b'\n', &mut line)? > 0 {
@@ -69,8 +81,8 @@ impl Store {
                 }
                 Some(())
             });
-            // A live writer may be in the middle of its last line.
-            if understood.is_none() && (line.ends_with(b"\n") || !is_live) {
+            // A live writer may be in the middle of a line, and on a network disk its blocks may arrive in any order.
+            if understood.is_none() && !is_live {
                 damage.get_or_insert_with(crc32fast::Hasher::new).update(&line);
             }
             line.clear();
@@ -79,9 +91,7 @@ impl Store {
             damage.get_or_insert_with(crc32fast::Hasher::new);
         }
         if let Some(damage) = damage {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let stem = name.split('.').next().unwrap_or_default();
-            let marked = path.with_file_name(format!("{stem}.damaged-{:08x}.{ENDING}", damage.finalize()));
+            let marked = path.with_file_name(format!("{}.damaged-{:08x}.{ENDING}", stem(path), damage.finalize()));
             if marked != path {
                 self.damaged.push((path.to_owned(), marked));
             }
@@ -98,6 +108,11 @@ impl Store {
 
     pub(crate) fn get(&self, cell: Cell) -> Option<&Record> {
         self.records.get(&cell).map(|(record, _)| record)
+    }
+
+    /// Of the combinations that have a cell here.
+    pub(in crate::experiment) fn keys(&self) -> HashSet<Key> {
+        self.records.keys().map(|cell| cell.key).collect()
     }
 
     /// Takes in cells that this process has solved.
@@ -123,12 +138,21 @@ impl Store {
     }
 
     /// Renames damaged journals so that they are named once. They stay readable: nothing stored is ever deleted.
-    pub(crate) fn mark_damage(&mut self) {
+    /// Also clears what killed writers have left.
+    pub(crate) fn tidy(&mut self) {
+        for marker in self.abandoned.drain(..) {
+            let _ = fs::remove_file(marker);
+        }
         for (path, marked) in self.damaged.drain(..) {
             // If this fails, the next run names the file again.
             let _ = fs::rename(path, marked);
         }
     }
+}
+
+/// As when another run has just marked the journal as damaged.
+fn has_moved(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::StaleNetworkFileHandle)
 }
 
 /// Oldest first, so that the latest result of a cell wins.

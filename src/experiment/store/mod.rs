@@ -2,8 +2,10 @@
 //!
 //! Each process appends to a journal of its own and never rewrites one, so runs share a folder without waiting.
 
+mod case;
 mod journal;
 mod load;
+mod presence;
 mod run;
 #[cfg(test)]
 mod tests;
@@ -12,11 +14,12 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
+pub(super) use case::{StoredCase, corrected};
 pub(crate) use journal::Journal;
 pub(super) use journal::encode;
 pub(crate) use load::Store;
 pub(crate) use run::Run;
-pub(super) use run::{StoredCase, StoredCombination};
+pub(super) use run::StoredCombination;
 
 use crate::{Error, Result, files};
 

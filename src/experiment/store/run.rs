@@ -1,15 +1,16 @@
 //! `run.json`: the manifest, its inputs and the cells that it asks for.
 
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FORMAT, check_format, create_folder, save};
+use super::{FORMAT, StoredCase, check_format, create_folder, save};
 use crate::experiment::cell::Key;
 use crate::experiment::provenance::Provenance;
 use crate::experiment::{Cell, Datum, Manifest, Source};
+use crate::study::case::Correction;
 use crate::{Error, Result};
 
 const FILE: &str = "run.json";
@@ -24,16 +25,9 @@ pub(crate) struct Run {
     pub axes: Vec<String>,
     pub cases: Vec<StoredCase>,
     pub combinations: Vec<StoredCombination>,
-}
-
-/// A case with the values of the axes in place.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct StoredCase {
-    pub parameters: serde_json::Value,
-    /// The role and SHA-256 of each file.
-    pub inputs: Vec<(String, String)>,
-    pub regions: Vec<String>,
-    pub buses: Datum,
+    /// How many corrections of inputs the scedlab that planned it had.
+    #[serde(default)]
+    pub corrections_known: usize,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -56,6 +50,7 @@ impl Run {
             axes: manifest.axes.clone(),
             cases,
             combinations,
+            corrections_known: Correction::ALL.len(),
         }
     }
 
@@ -76,7 +71,7 @@ impl Run {
             format: u32,
         }
         let path = folder.join(FILE);
-        let bytes = match fs::read(&path) {
+        let bytes = match read_replaceable(&path) {
             Ok(bytes) => bytes,
             Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(None),
             Err(error) => return Err(Error::input(format!("cannot read {}: {error}", path.display()))),
@@ -108,7 +103,11 @@ impl Run {
         let json = if is_readable { serde_json::to_vec_pretty(self) } else { serde_json::to_vec(self) };
         self.source = source;
         let (path, json) = (folder.join(FILE), json.map_err(|error| Error::failure(error.to_string()))?);
-        let write = move || if fs::read(&path).is_ok_and(|found| found == json) { Ok(()) } else { save(&path, &json) };
+        // Shards on many machines would otherwise replace the file under each other, which network disks take badly.
+        let is_there = |path: &Path, json: &[u8]| {
+            read_replaceable(path).is_ok_and(|found| found == json || differ_only_in_machine(&found, json))
+        };
+        let write = move || if is_there(&path, &json) { Ok(()) } else { save(&path, &json) };
         write().map(|()| write)
     }
 
@@ -143,19 +142,18 @@ impl Run {
     }
 }
 
-impl StoredCase {
-    /// In words, when there is one.
-    pub(crate) fn difference_from(&self, earlier: &StoredCase) -> Option<String> {
-        let names = |case: &StoredCase| {
-            case.parameters.as_object().into_iter().flat_map(|map| map.keys().cloned()).collect::<Vec<_>>()
-        };
-        let mut keys = names(self).into_iter().chain(names(earlier));
-        if let Some(key) = keys.find(|key| self.parameters.get(key) != earlier.parameters.get(key)) {
-            return Some(format!("the case's `{key}` has changed"));
-        }
-        match self.inputs.iter().zip(&earlier.inputs).find(|(now, then)| now.1 != then.1) {
-            Some(((name, _), _)) => Some(format!("the input {name} has changed")),
-            None => (self.inputs.len() != earlier.inputs.len()).then(|| "the set of input files has changed".into()),
-        }
-    }
+/// On NFS, reading a file fails if another machine replaces it meanwhile.
+fn read_replaceable(path: &Path) -> io::Result<Vec<u8>> {
+    let is_stale = |error: &io::Error| error.kind() == ErrorKind::StaleNetworkFileHandle;
+    let mut attempts = std::iter::repeat_with(|| fs::read(path)).take(5);
+    attempts.find(|read| !read.as_ref().is_err_and(is_stale)).unwrap_or_else(|| fs::read(path))
+}
+
+fn differ_only_in_machine(found: &[u8], ours: &[u8]) -> bool {
+    let without_machine = |json: &[u8]| {
+        let mut run: Run = serde_json::from_slice(json).ok()?;
+        run.planned_by = run.planned_by.software();
+        serde_json::to_vec(&run).ok()
+    };
+    without_machine(found).is_some_and(|found| Some(found) == without_machine(ours))
 }

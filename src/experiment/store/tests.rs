@@ -65,6 +65,31 @@ fn the_unfinished_line_of_a_live_writer_is_no_damage() {
 }
 
 #[test]
+fn a_live_journal_is_not_locked_since_on_smb_nobody_could_then_read_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let _journal = write(folder.path(), 1, "");
+    assert!(fs::File::open(only_journal(folder.path())).unwrap().try_lock().is_ok());
+}
+
+#[test]
+fn a_writer_on_a_machine_whose_locks_do_not_reach_here_is_alive_until_it_falls_silent() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), 1, "").append(b"\0\0\0\0 the end of a line\n0123").unwrap();
+    let path = folder.path().join(format!(".writers/{}.elsewhere", presence::stem(&only_journal(folder.path()))));
+    let marker = fs::File::create(&path).unwrap();
+    let mut store = load(folder.path());
+    assert_eq!((store.writers, store.damage_notes().count()), (1, 0));
+    store.tidy();
+    assert!(path.exists());
+
+    marker.set_modified(std::time::UNIX_EPOCH).unwrap();
+    let mut store = load(folder.path());
+    assert_eq!((store.writers, store.damage_notes().count(), store.get(cell(0)).is_some()), (0, 1, true));
+    store.tidy();
+    assert!(!path.exists());
+}
+
+#[test]
 fn a_journal_in_a_newer_format_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     drop(write(folder.path(), 0, ""));

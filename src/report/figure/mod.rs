@@ -70,7 +70,7 @@ impl Figure {
             context.note(format!("Only the first {MOST_CHARTS} of {} panels are drawn.", charts.len()));
             charts.truncate(MOST_CHARTS);
         }
-        context.notes.extend(results.partial());
+        context.notes.extend(results.caveats());
         let scene = layout::arrange(&charts, self.per_row, &context.notes.join(" "));
         Ok(Drawing { svg: scene.svg()?, png: scene.png()?, has_empty_panel: charts.iter().any(Chart::is_empty) })
     }

@@ -9,9 +9,9 @@ use super::labels::Labels;
 use super::numbers::significant;
 use super::select::{self, Quantity, Statistic};
 use super::{Scope, text};
-use crate::Result;
 use crate::experiment::{Field, Filter, Results, Row};
 use crate::input::settings::{Setting, Table, Value};
+use crate::{Result, Status};
 
 /// A `[[table]]` of a manifest.
 pub(super) struct TableSpec {
@@ -108,7 +108,6 @@ impl TableSpec {
     }
 
     pub(super) fn fill(&self, results: &Results<'_>, labels: &Labels) -> Sheet {
-        let status = Field::outcome("status");
         let (mut lines, mut corner) = (Vec::new(), String::new());
         for spec in &self.rows {
             let (rows, _) = select::keep(results, &spec.filter);
@@ -134,7 +133,7 @@ impl TableSpec {
             groups.extend((groups.is_empty() && spec.label.is_some()).then(Vec::new));
             for rows in groups {
                 let apart = rows.first().map(name).filter(|label| !label.is_empty());
-                let solved = rows.iter().filter(|row| row.get(status).text() == Some("optimal")).count();
+                let solved = rows.iter().filter(|row| row.record.status() == Status::Optimal).count();
                 let entries = spec.columns.iter().map(|formula| formula.evaluate(&rows, self.statistic));
                 lines.push(Line {
                     label: spec.label.iter().cloned().chain(apart).collect::<Vec<_>>().join(", "),
@@ -149,7 +148,7 @@ impl TableSpec {
             }
         }
         let usual = || self.rows[0].columns.iter().map(|formula| formula.heading(labels)).collect();
-        let (statistic, partial) = (self.statistic.plural(), results.partial().unwrap_or_default());
+        let (statistic, caveats) = (self.statistic.plural(), results.caveats().join(" "));
         Sheet {
             name: self.name.clone(),
             caption: self.caption.clone(),
@@ -158,7 +157,7 @@ impl TableSpec {
             lines,
             digits: self.digits,
             source: self.source.clone(),
-            footnote: format!("{statistic} over repetitions. Runs counts those that found a dispatch. {partial}"),
+            footnote: format!("{statistic} over repetitions. Runs counts those that found a dispatch. {caveats}"),
         }
     }
 }

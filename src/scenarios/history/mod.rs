@@ -21,7 +21,7 @@ use crate::Result;
 use crate::input::settings::{Setting, Table};
 use crate::input::{counted, listed, time};
 
-pub(super) const KEYS: [&str; 12] = [
+pub(super) const KEYS: [&str; 13] = [
     "kind",
     "file",
     "weather",
@@ -29,6 +29,7 @@ pub(super) const KEYS: [&str; 12] = [
     "conditions",
     "past_only",
     "min_forecast_mw",
+    "min_gap_hours",
     "exclude",
     "pool",
     "replacement",
@@ -62,6 +63,7 @@ pub(super) fn read(table: &Table, context: &Context) -> Result<Source> {
         each if each.len() == context.regions.len() => each.iter().map(Setting::nonnegative).collect(),
         _ => Err(floor.refuse("one number, or one for each region")),
     })?;
+    let gap_hours = table.optional("min_gap_hours", Setting::nonnegative)?.unwrap_or(0.0);
     let file = table.require("file", "\"history.csv\"")?;
     let weather = table.optional("weather", paths)?.unwrap_or_default();
     let records = Records::read(&paths(file)?, &weather, &context.regions, &clock)?;
@@ -76,8 +78,13 @@ pub(super) fn read(table: &Table, context: &Context) -> Result<Source> {
             time if records.hours.contains_key(&time) => Ok(time),
             _ => Err(item.refuse("times that are in the history")),
         });
-    let filter =
-        Filter { now, past_only, excluded: excluded.collect::<Result<_>>()?, floors: floors.unwrap_or_default() };
+    let filter = Filter {
+        now,
+        past_only,
+        excluded: excluded.collect::<Result<_>>()?,
+        floors: floors.unwrap_or_default(),
+        gap_seconds: (3600.0 * gap_hours).round() as i64,
+    };
 
     let (mut usable, account) = filter.usable(&records, target.as_ref());
     if usable.is_empty() {
@@ -106,7 +113,18 @@ pub(super) fn read(table: &Table, context: &Context) -> Result<Source> {
     let errors = Scenarios::from_columns((0..context.regions.len()).map(errors).collect())?;
     let (in_order, origin) =
         (target.is_some() && size.is_none(), size.map_or(file, |(_, setting)| setting).origin.clone());
-    Ok(Source::Recorded(Pool { errors, in_order, replacement, is_history: true, rows_are, origin, notes }))
+    let times = usable.iter().map(|(time, _)| *time).collect();
+    Ok(Source::Recorded(Pool {
+        errors,
+        times,
+        in_order,
+        replacement,
+        is_history: true,
+        has_own_zone: records.zone.is_some(),
+        rows_are,
+        origin,
+        notes,
+    }))
 }
 
 struct Filter {
@@ -115,6 +133,7 @@ struct Filter {
     excluded: BTreeSet<i64>,
     /// Of each region; may be empty.
     floors: Vec<f64>,
+    gap_seconds: i64,
 }
 
 impl Filter {
@@ -148,6 +167,10 @@ impl Filter {
         }
         // The sort is stable, so the earlier of two equally near hours comes first.
         usable.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let candidates = usable.len();
+        let mut kept = BTreeSet::new();
+        usable.retain(|&(_, time, _)| self.keeps_its_distance(time, &mut kept));
+        let too_close = (candidates - usable.len(), "within `min_gap_hours` of an hour that is kept");
         let mut account = format!(
             "the history has {}, of which {} are usable",
             counted(records.hours.len(), "hour", "hours"),
@@ -156,8 +179,8 @@ impl Filter {
         if let Some(target) = target {
             account += &format!(", ranked by {}", target.names());
         }
-        let reasons =
-            dropped.iter().zip(REASONS).filter(|(count, _)| **count > 0).map(|(count, why)| format!("{count} {why}"));
+        let reasons = dropped.into_iter().zip(REASONS).chain([too_close]);
+        let reasons = reasons.filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}"));
         let overlaps = (records.overlaps > 0)
             .then(|| format!("{} for an hour already given", counted(records.overlaps, "row", "rows")));
         let reasons: Vec<String> = reasons.chain(overlaps).collect();
@@ -165,6 +188,15 @@ impl Filter {
             account += &format!("; dropped: {}", reasons.join(", "));
         }
         (usable.into_iter().map(|(_, time, hour)| (time, hour)).collect(), account)
+    }
+
+    /// Whether `time` is at least the gap away from all `kept` times. If so, it joins them.
+    fn keeps_its_distance(&self, time: i64, kept: &mut BTreeSet<i64>) -> bool {
+        if self.gap_seconds == 0 {
+            return true;
+        }
+        let reach = self.gap_seconds - 1;
+        kept.range(time.saturating_sub(reach)..=time.saturating_add(reach)).next().is_none() && kept.insert(time)
     }
 }
 

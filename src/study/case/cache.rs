@@ -14,6 +14,9 @@ pub(crate) struct InputCache {
     pub(super) grids: Memo<GridSource, Arc<Grid>>,
     pub(super) grid_hashes: Memo<GridSource, String>,
     pub(super) file_hashes: Memo<PathBuf, String>,
+    /// By the address of a pool in `models`: whether some of its rows are copies.
+    pub(super) copies: Memo<usize, bool>,
+    pub(super) plain_histories: Memo<PathBuf, bool>,
     pub(super) models: Memo<String, Arc<ErrorModel>>,
 }
 

@@ -1,28 +1,47 @@
 //! All that decides a case's results, free of paths, key order and spelling.
+//!
+//! Stored cells are named by a hash of this, so a key at its default must leave it as it is. The first release wrote
+//! its own keys out, defaults and all: they stay so, in their order. Every later key appears only off its default.
 
 use std::path::Path;
 
 use serde_json::{Map, Value as Json, json};
 
+use super::corrections::CORRECTIONS;
 use super::costs::Costs;
 use super::rules::{self, PARTICIPATIONS};
-use super::{CaseFile, InputCache};
+use super::{Case, CaseFile, InputCache};
 use crate::Result;
 use crate::dispatch::{Outages, Ramp, Rules};
 use crate::input;
 use crate::input::settings::{Setting, Value};
-use crate::scenarios::{PATH_KEYS, data_path};
+use crate::scenarios::{self, PATH_KEYS, data_path};
+
+/// The rules that are written out even at their defaults. Never add to this list.
+const FIRST_RULES: [&str; 10] = [
+    "constant_cost",
+    "load_scale",
+    "line_scale",
+    "participation",
+    "ramp",
+    "outages",
+    "emergency_scale",
+    "drop_unsurvivable",
+    "discard_rounds",
+    "gaussian_risk",
+];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct CaseIdentity {
-    /// With defaults filled in, and each file replaced by its hash.
+    /// With each file replaced by its hash, and `[errors]` as the case spells it: see [`without_defaults`].
     pub parameters: Json,
     /// The name of each input, and the SHA-256 of its contents.
     pub inputs: Vec<(String, String)>,
 }
 
 impl CaseFile {
-    pub(crate) fn identity(&self, cache: &InputCache) -> Result<CaseIdentity> {
+    /// `case` is what this file loads to.
+    pub(crate) fn identity(&self, case: &Case, cache: &InputCache) -> Result<CaseIdentity> {
         let grid = cache.grid_hashes.get(&self.source, || Ok(input::sha256(&self.source.bytes()?)))?;
         let mut inputs = vec![("grid".to_owned(), grid.clone())];
         let mut file = |role: String, path: &Path| {
@@ -69,14 +88,31 @@ impl CaseFile {
             "scenario_unit": self.table.get("scenario_unit").and_then(Setting::as_text).map(str::to_lowercase),
             "errors": errors,
         });
-        for (key, value) in rule_values(&self.rules) {
-            parameters[key] = value;
+        for ((key, value), (_, default)) in rule_values(&self.rules).into_iter().zip(rule_values(&Rules::default())) {
+            if FIRST_RULES.contains(&key) || value != default {
+                parameters[key] = value;
+            }
+        }
+        let corrections = self.corrections(Some(case), cache)?;
+        if !corrections.is_empty() {
+            parameters[CORRECTIONS] = corrections.iter().map(|correction| correction.name).collect();
         }
         Ok(CaseIdentity { parameters, inputs })
     }
 }
 
-fn rule_values(rules: &Rules) -> [(&'static str, Json); 10] {
+/// The parameters of a case as if it did not spell out any default. They may be those of a stored run.
+pub(crate) fn without_defaults(parameters: &Json) -> Json {
+    let mut parameters = parameters.clone();
+    if let Some(Json::Object(errors)) = parameters.get_mut("errors") {
+        errors.retain(|key, value| !scenarios::is_default(key, value));
+    }
+    // Stating it only lifts a check.
+    parameters.get_mut("scenario_unit").filter(|unit| **unit == "share").map(Json::take);
+    parameters
+}
+
+fn rule_values(rules: &Rules) -> Vec<(&'static str, Json)> {
     // Taken apart, so that a new rule cannot be forgotten here.
     let Rules {
         constant_cost,
@@ -90,7 +126,7 @@ fn rule_values(rules: &Rules) -> [(&'static str, Json); 10] {
         discard_rounds,
         gaussian_risk,
     } = rules;
-    [
+    vec![
         ("constant_cost", json!(constant_cost)),
         ("load_scale", json!(load_scale)),
         ("line_scale", json!(line_scale)),

@@ -1,11 +1,13 @@
 //! Case files: a grid, its wind regions, their errors, and the rules of the dispatch.
 
 mod cache;
+mod corrections;
 mod cost_table;
 mod costs;
 mod file;
 mod identity;
 mod inventory;
+mod plain_history;
 mod regions;
 mod rules;
 
@@ -13,13 +15,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use cache::InputCache;
+pub(crate) use corrections::{CORRECTIONS, Correction};
 pub(crate) use file::{CaseFile, KEYS};
+pub(crate) use identity::without_defaults;
 pub(crate) use inventory::Inventory;
 
 use crate::dispatch::Rules;
 use crate::grid::{Cost, Grid};
-use crate::scenarios::{self, Context, ErrorModel, ScenarioUnit, Scenarios};
-use crate::{Error, Result};
+use crate::scenarios::{self, Context, ErrorModel, Provenance, Repeats, ScenarioUnit, Scenarios};
+use crate::study::{available_memory, memory};
+use crate::{Error, Method, Result};
 
 /// A grid with its wind regions and the rules of its dispatch.
 #[derive(Debug, Clone)]
@@ -47,6 +52,7 @@ pub(crate) struct Farm {
     /// Index into `Grid::buses`.
     pub bus: usize,
     pub forecast_mw: f64,
+    pub capacity_mw: f64,
     /// Index into `Grid::units`, unless the case adds the farm.
     pub unit: Option<usize>,
 }
@@ -63,14 +69,23 @@ impl Case {
         CaseFile::open(case_or_grid, Path::new(""), &[])?.load(&InputCache::default())
     }
 
+    /// What reading the case and its files had to say, such as that the grid's DC lines are left out.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
     /// Draws scenarios from the case's `[errors]`. With the same seed, a larger sample extends a smaller one.
     pub fn draw(&self, scenarios: usize, seed: u64) -> Result<Scenarios> {
-        Ok(self.error_model()?.draw(seed, 0, scenarios)?.0)
+        let errors = self.error_model()?;
+        memory::check_sample(self, scenarios, memory::scenario_bytes(self, Method::LineHull), available_memory())?;
+        errors.draw(seed, 0, scenarios, Repeats::AsTheCaseSays)
     }
 
     /// Reads a CSV, TSV, Parquet or xlsx file with one column of errors for each region.
     pub fn read_scenarios(&self, path: &Path) -> Result<Scenarios> {
-        Ok(self.scenario_file(path)?.0)
+        self.require_regions()?;
+        let (scenarios, notes) = scenarios::read_scenarios(path, &context(&self.regions, self.scenario_unit))?;
+        Ok(scenarios.described(Provenance::File, notes))
     }
 
     /// The model to draw from, or what to do when there is none.
@@ -84,11 +99,6 @@ impl Case {
             )
         };
         self.errors.as_deref().ok_or_else(|| Error::input(missing()))
-    }
-
-    pub(crate) fn scenario_file(&self, path: &Path) -> Result<(Scenarios, Vec<String>)> {
-        self.require_regions()?;
-        scenarios::read_scenarios(path, &context(&self.regions, self.scenario_unit))
     }
 
     pub(crate) fn require_regions(&self) -> Result<()> {

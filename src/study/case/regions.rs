@@ -145,7 +145,12 @@ impl Wind {
                 let bus = *bus.ok_or_else(|| {
                     setting.refuse(format!("the number of a bus that is in service in {}", grid.name))
                 })?;
-                farms.push(Farm { bus, forecast_mw: region.forecast * capacity_mw, unit: None });
+                farms.push(Farm {
+                    bus,
+                    forecast_mw: region.forecast * capacity_mw,
+                    capacity_mw: *capacity_mw,
+                    unit: None,
+                });
             }
             if !idle.is_empty() {
                 let (name, rows) = (quoted(&region.name), listed(&idle));
@@ -167,7 +172,7 @@ fn farm(grid: &Grid, index: usize, forecast: f64, place: &Setting) -> Result<Far
             unit.max_mw
         )));
     }
-    Ok(Farm { bus: unit.bus, forecast_mw: forecast * unit.max_mw, unit: Some(index) })
+    Ok(Farm { bus: unit.bus, forecast_mw: forecast * unit.max_mw, capacity_mw: unit.max_mw, unit: Some(index) })
 }
 
 fn group(farms: Vec<Farm>, grouping: Grouping, grid: &Grid, setting: &Setting) -> Result<Vec<Region>> {

@@ -36,8 +36,11 @@ impl Plot for Band {
         let Self(scatter) = self;
         let mut chart = scatter.blank(context);
         let complexities = scatter.x.values(rows);
-        // A tuned sweep has no one N, and so no band.
+        // A tuned sweep has no one N, and so no band. Nor has one whose samples repeat records.
         let [scenarios, beta] = sizes(context.axes).map(|field| rows.first()?.get(field).number());
+        let distinct = Field::outcome("distinct_scenarios");
+        let scenarios =
+            scenarios.filter(|&all| rows.iter().all(|row| row.get(distinct).number().is_none_or(|n| n == all)));
         if let Some((scenarios, beta)) = scenarios.zip(beta).filter(|_| !complexities.is_empty()) {
             let (least, most) = extent(&complexities);
             let bounds = curve(scenarios as usize, beta, (least as usize).saturating_sub(1), most as usize + 1);

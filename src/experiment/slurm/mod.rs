@@ -1,23 +1,35 @@
-//! A sweep as a Slurm job array of shards, and a job that gathers them. The only file that knows Slurm.
+//! A sweep as a Slurm job array of shards, and a job that gathers them. The only module that knows Slurm.
 
-use std::collections::BTreeMap;
+mod options;
+mod queue;
+
 use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+pub(crate) use queue::queued;
+
+use self::options::Options;
+use self::queue::Job;
 use super::store::create_folder;
 use crate::{Error, Result};
 
 const LOGS: &str = "logs";
 const JOBS: &str = "jobs.txt";
 
+/// What a job needs to start and to find the grids that were fetched for it. They are written into its command,
+/// because with `SBATCH_EXPORT=NONE` it inherits no variable.
+const VARIABLES: [&str; 5] = ["SCEDLAB_CACHE", "SCEDLAB_GRIDS", "XDG_CACHE_HOME", "HOME", "LD_LIBRARY_PATH"];
+/// It would make an array of the report job too.
+const ARRAY_VARIABLE: &str = "SBATCH_ARRAY_INX";
+
 pub(crate) struct Submission {
     name: String,
     logs: PathBuf,
     /// The shards that still have work.
     shards: Vec<usize>,
-    options: Vec<String>,
+    options: Options,
     shard_command: String,
     gather_command: String,
 }
@@ -39,7 +51,9 @@ impl Submission {
     pub(crate) fn new(request: Request<'_>) -> Result<Self> {
         let lost = |error| Error::failure(format!("cannot find this program or its working folder: {error}"));
         let (here, program) = (std::env::current_dir().map_err(lost)?, std::env::current_exe().map_err(lost)?);
-        let start = format!("cd {} && exec {}", quote_path(&here)?, quote_path(&program)?);
+        let export = |name: &str| Some(format!("export {name}={} && ", quote(&std::env::var(name).ok()?)));
+        let exports: String = VARIABLES.into_iter().filter_map(export).collect();
+        let start = format!("cd {} && {exports}exec {}", quote_path(&here)?, quote_path(&program)?);
         let out = here.join(request.out);
         if out.to_string_lossy().contains('\\') {
             return Err(Error::input(format!(
@@ -61,10 +75,15 @@ impl Submission {
             name: request.name.to_owned(),
             logs: out.join(LOGS),
             shards: request.shards,
-            options: [vec![format!("--cpus-per-task={}", request.cpus)], request.options].concat(),
+            options: Options::sort([vec![format!("--cpus-per-task={}", request.cpus)], request.options].concat())?,
             shard_command,
             gather_command: format!("{start} report {}", quote_path(&out)?),
         })
+    }
+
+    /// On the options that are not passed on as they were given.
+    pub(crate) fn notes(&self) -> &[String] {
+        &self.options.notes
     }
 
     /// The arguments of one `sbatch`. Slurm reads `%` in the path of a log as a placeholder.
@@ -74,13 +93,15 @@ impl Submission {
             format!("--job-name=scedlab-{}{role}", self.name),
             format!("--output={}/{log}.log", self.logs.to_string_lossy().replace('%', "%%")),
         ];
-        [&own[..], &self.options, &[format!("--wrap={command}")]].concat()
+        [&own[..], &self.options.shared, &[format!("--wrap={command}")]].concat()
     }
 
     fn array(&self) -> Vec<String> {
-        [vec![format!("--array={}", ranges(&self.shards))], self.arguments("", "%A_%a", &self.shard_command)].concat()
+        let tasks = format!("--array={}{}", ranges(&self.shards), self.options.throttle);
+        [vec![tasks], self.options.array_only.clone(), self.arguments("", "%A_%a", &self.shard_command)].concat()
     }
 
+    /// Without its dependency and its cluster, which are known only once the array is queued.
     fn gather(&self) -> Vec<String> {
         self.arguments("-report", "%j_report", &self.gather_command)
     }
@@ -89,32 +110,39 @@ impl Submission {
     pub(crate) fn script(&self) -> String {
         let lines =
             |arguments: Vec<String>| arguments.iter().map(|word| format!(" \\\n  {}", quote(word))).collect::<String>();
-        let logs = quote(&self.logs.to_string_lossy());
+        let (logs, array, gather) = (quote(&self.logs.to_string_lossy()), lines(self.array()), lines(self.gather()));
         format!(
-            "#!/bin/sh\nset -eu\nmkdir -p {logs}\n\
-             array=$(sbatch{})\narray=${{array%%;*}}\n\
-             # `afterany`: the report comes even if a task is cancelled, marked as partial.\n\
-             report=$(sbatch --dependency=\"afterany:$array\"{})\n\
-             printf '%s\\n' \"$array\" \"${{report%%;*}}\" | tee -a {logs}/{JOBS}",
-            lines(self.array()),
-            lines(self.gather())
+            r#"#!/bin/sh
+set -eu
+unset {ARRAY_VARIABLE}
+mkdir -p {logs}
+array=$(sbatch{array})
+echo "$array" | tee -a {logs}/{JOBS}
+# `afterany`: the report comes even if a task is cancelled, marked as partial.
+set -- --dependency="afterany:${{array%%;*}}"
+case $array in *";"*) set -- "$@" --clusters="${{array#*;}}" ;; esac
+report=$(sbatch "$@"{gather})
+echo "$report" | tee -a {logs}/{JOBS}"#
         )
     }
 
     /// The ids of the array and of the gathering job.
-    pub(crate) fn submit(&self) -> Result<(String, String)> {
+    pub(crate) fn submit(&self) -> Result<(u64, u64)> {
         create_folder(&self.logs)?;
-        let array = self.sbatch(&self.array())?;
+        let Job { id: array, cluster } = self.sbatch(&self.array())?;
         // `afterany`: the report comes even if a task is cancelled, marked as partial.
-        let gather = self.sbatch(&[vec![format!("--dependency=afterany:{array}")], self.gather()].concat());
-        let gather = gather.map_err(|error| {
+        let mut arguments = vec![format!("--dependency=afterany:{array}")];
+        // A job can wait only for one on its own cluster.
+        arguments.extend(cluster.map(|cluster| format!("--clusters={cluster}")));
+        let gather = self.sbatch(&[arguments, self.gather()].concat()).map_err(|error| {
             Error::failure(format!("job {array} is queued, but not its report; run `scedlab report` after it. {error}"))
         })?;
-        Ok((array, gather))
+        Ok((array, gather.id))
     }
 
-    fn sbatch(&self, arguments: &[String]) -> Result<String> {
-        let output = Command::new("sbatch").args(arguments).stdin(Stdio::null()).output().map_err(|error| {
+    fn sbatch(&self, arguments: &[String]) -> Result<Job> {
+        let output = Command::new("sbatch").args(arguments).env_remove(ARRAY_VARIABLE).stdin(Stdio::null()).output();
+        let output = output.map_err(|error| {
             Error::input(match error.kind() {
                 ErrorKind::NotFound => "there is no `sbatch` here; submit from a Slurm login node, \
                                         or use `scedlab run --shard I/N` with another batch system"
@@ -122,31 +150,20 @@ impl Submission {
                 _ => format!("cannot start `sbatch`: {error}"),
             })
         })?;
-        let answer = String::from_utf8_lossy(&output.stdout);
-        let id = answer.lines().last().and_then(|line| line.split(';').next()).map(str::trim);
-        let Some(id) = id.filter(|id| output.status.success() && id.parse::<u64>().is_ok()) else {
-            let complaint = String::from_utf8_lossy(&output.stderr);
-            return Err(Error::input(format!("Slurm refused the job; check the options. {}", complaint.trim())));
+        let [answer, complaint] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        // With `--wait`, sbatch fails when the job does, though it was queued.
+        let Some(job) = answer.lines().rev().find_map(Job::parse) else {
+            let what = match output.status.success() {
+                true => "`sbatch` named no job; look with `squeue` whether it queued one, and check the options.",
+                false => "Slurm refused the job; check the options.",
+            };
+            return Err(Error::input(format!("{what} {}", complaint.trim())));
         };
         // The list only helps `status` to show the queue.
         let list = fs::File::options().append(true).create(true).open(self.logs.join(JOBS));
-        let _ = list.and_then(|mut list| list.write_all(format!("{id}\n").as_bytes()));
-        Ok(id.to_owned())
+        let _ = list.and_then(|mut list| list.write_all(format!("{job}\n").as_bytes()));
+        Ok(job)
     }
-}
-
-/// The tasks of this folder that Slurm still holds, such as `2 running, 7 pending`.
-pub(crate) fn queued(results: &Path) -> Option<String> {
-    let ours = fs::read_to_string(results.join(LOGS).join(JOBS)).ok()?;
-    let listing = Command::new("squeue").args(["--noheader", "--array", "--format=%F %T"]).output().ok()?.stdout;
-    let mut states = BTreeMap::<String, usize>::new();
-    for (id, state) in String::from_utf8_lossy(&listing).lines().filter_map(|line| line.trim().split_once(' ')) {
-        if ours.lines().any(|known| known == id) {
-            *states.entry(state.to_lowercase()).or_default() += 1;
-        }
-    }
-    let parts: Vec<_> = states.iter().map(|(state, count)| format!("{count} {state}")).collect();
-    (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 fn quote(word: &str) -> String {

@@ -1,0 +1,30 @@
+//! The warnings of a run's cells, gathered by combination.
+
+use crate::experiment::{Field, Results, Row};
+
+/// One line for each kind of warning in each combination, in the words of the first cell that has it.
+pub(super) fn by_combination(results: &Results<'_>) -> Vec<String> {
+    let rows_by_combination = results.rows.chunk_by(|a, b| a.combination == b.combination);
+    rows_by_combination.flat_map(|rows| of_combination(results, rows)).collect()
+}
+
+fn of_combination(results: &Results<'_>, rows: &[Row<'_>]) -> Vec<String> {
+    struct Kind<'a> {
+        /// What stands before the first figure, which tells the kinds apart.
+        opening: &'a str,
+        message: &'a str,
+        cells: usize,
+    }
+    let (column, mut kinds) = (Field::outcome("warnings"), Vec::<Kind<'_>>::new());
+    for message in rows.iter().filter_map(|row| row.get(column).text()).flat_map(str::lines) {
+        let opening = message.split(|letter: char| letter.is_ascii_digit() || letter == '-').next().unwrap_or_default();
+        match kinds.iter_mut().find(|kind| kind.opening == opening) {
+            Some(kind) => kind.cells += 1,
+            None => kinds.push(Kind { opening, message, cells: 1 }),
+        }
+    }
+    let line = |Kind { message, cells, .. }| {
+        format!("{}, in {cells} of {} cells: {message}", results.run.describe(rows[0].combination), rows.len())
+    };
+    kinds.into_iter().map(line).collect()
+}
