@@ -23,7 +23,8 @@ impl Grid {
         let rows = listed(&parallel.iter().map(|(index, _)| index + 1).collect::<Vec<_>>());
         let first_new = self.branches.len() + 1;
         grid.note(format!(
-            "an outage takes one of the `parallel` circuits of branch row {rows}; the others have rows from {first_new} on"
+            "an outage takes one of the `parallel` circuits of branch row {rows}; the others have \
+             rows from {first_new} on"
         ));
         Some(grid)
     }

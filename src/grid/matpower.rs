@@ -25,8 +25,8 @@ const EXTENSIONS: [(&str, &str); 12] = [
     ("ne_branch", "candidate branches"),
 ];
 /// The fields that are read, those that belong to an extension above, and the results of a solved case.
-const OTHER_FIELDS: &str = "version baseMVA bus gen branch gencost genfuel gentype areas dcline dclinecost l u H Cw fparm \
-                            z0 zl zu order et success iterations f x mu om var lin nle nli qdc nlc cost raw";
+const OTHER_FIELDS: &str = "version baseMVA bus gen branch gencost genfuel gentype areas dcline dclinecost l u H \
+                            Cw fparm z0 zl zu order et success iterations f x mu om var lin nle nli qdc nlc cost raw";
 /// Parts of the names of tables that only label or place things.
 const LABELS: [&str; 4] = ["name", "coord", "geo", "label"];
 

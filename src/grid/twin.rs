@@ -113,7 +113,8 @@ impl Twin {
             let mut stated = self.units.iter().map(|unit| unit.bus_number);
             let bus = stated.find(|&number| in_twin(number) != in_grid(number)).unwrap_or_default();
             format!(
-                "it has {} at bus {bus}, and {} has {}; give the costs of the same grid, or a table with a `unit` column",
+                "it has {} at bus {bus}, and {} has {}; give the costs of the same grid, or a table with a \
+                 `unit` column",
                 counted(in_twin(bus), "unit", "units"),
                 grid.name,
                 in_grid(bus)

@@ -12,7 +12,7 @@ use crate::input::{counted, listed};
 /// The sections that only name or group things, or that act on voltage alone.
 const HARMLESS: [Section; 6] = [
     Section::VoltageDroop,
-    Section::MultiSection,
+    Section::MultiSectionLine,
     Section::Zone,
     Section::Owner,
     Section::SwitchedShunt,

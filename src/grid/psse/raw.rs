@@ -239,7 +239,7 @@ impl<'l, 'a> Parser<'l, 'a> {
         let is_end = |point: &[Field]| point.iter().all(|field| field.text.is_empty() || field.number() == Some(0.0));
         let mut values = first.fields[1..].to_vec();
         while self.revision >= 34 && !values.chunks_exact(width).any(is_end) {
-            let starts_table = |line: &Line| values.len() % width == 0 && line.fields.len() % width == 1;
+            let starts_table = |line: &Line| values.len().is_multiple_of(width) && line.fields.len() % width == 1;
             match self.peek().filter(|line| !line.interrupts_record() && !starts_table(line)) {
                 Some(line) => values.extend_from_slice(&line.fields),
                 None => break,

@@ -89,7 +89,7 @@ fn field(value: &Value) -> Field<'_> {
     Field { text, is_quoted: false }
 }
 
-fn unknown_fields<'n>(section: Section, fields: &'n Names) -> Vec<&'n str> {
+fn unknown_fields(section: Section, fields: &Names) -> Vec<&str> {
     let mut known = format!("{OTHER_FIELDS} {}", section.fields(NEWEST));
     if section == Section::Transformer {
         known = format!("{known} {TRANSFORMER_IMPEDANCES}");

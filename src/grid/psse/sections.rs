@@ -20,7 +20,7 @@ pub(super) enum Section {
     VscDc,
     Correction,
     MultiTerminalDc,
-    MultiSection,
+    MultiSectionLine,
     Zone,
     Transfer,
     Owner,
@@ -57,7 +57,7 @@ const ORDER: [(Section, u32, u32); 25] = [
     (SwitchedShunt, OLDEST, 30),
     (Correction, OLDEST, NEWEST),
     (MultiTerminalDc, OLDEST, NEWEST),
-    (MultiSection, OLDEST, NEWEST),
+    (MultiSectionLine, OLDEST, NEWEST),
     (Zone, OLDEST, NEWEST),
     (Transfer, OLDEST, NEWEST),
     (Owner, 25, NEWEST),
@@ -85,7 +85,7 @@ const NAMES: [(Section, &str, &str, &[&str]); 26] = [
     (VscDc, "VSC DC line", "vscdc", &["voltage source converter"]),
     (Correction, "impedance correction", "impcor", &["transformer impedance correction"]),
     (MultiTerminalDc, "multi-terminal DC", "ntermdc", &["multi-terminal DC line"]),
-    (MultiSection, "multi-section line", "msline", &["multi-section line group"]),
+    (MultiSectionLine, "multi-section line", "msline", &["multi-section line group"]),
     (Zone, "zone", "zone", &[]),
     (Transfer, "inter-area transfer", "iatrans", &[]),
     (Owner, "owner", "owner", &[]),
@@ -172,7 +172,7 @@ impl Section {
             (SubstationNode, _) => "inode name ibus stat".into(),
             (SubstationSwitch, ..36) => "inode jnode swdid name type stat nstat xpu rate1".into(),
             (SubstationSwitch, _) => "inode jnode swdid name type stat nstat xpu rsetnam".into(),
-            (VoltageDroop | MultiSection | Zone | Owner | SwitchedShunt | Substation, _) => String::new(),
+            (VoltageDroop | MultiSectionLine | Zone | Owner | SwitchedShunt | Substation, _) => String::new(),
         }
     }
 }
