@@ -86,10 +86,10 @@ pub(crate) fn combine(columns: &[Vec<f64>], weights: &[f64], start: usize, out: 
 
 /// The least and the greatest value; `[∞, −∞]` of none.
 pub(crate) fn extent(values: &[f64]) -> [f64; 2] {
-    widened(
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let (least, most) = widened(
         #[inline(always)]
         || {
-            let (chunks, rest) = values.as_chunks::<LANES>();
             let (mut least, mut most) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
             for chunk in chunks {
                 for lane in 0..LANES {
@@ -97,10 +97,12 @@ pub(crate) fn extent(values: &[f64]) -> [f64; 2] {
                     most[lane] = larger(chunk[lane], most[lane]);
                 }
             }
-            let least = least.iter().chain(rest).copied().fold(f64::INFINITY, f64::min);
-            [least, most.iter().chain(rest).copied().fold(f64::NEG_INFINITY, f64::max)]
+            (least, most)
         },
-    )
+    );
+    // Joined inside the closure, the lanes would keep the compiler from using SIMD for the loop.
+    let least = least.iter().chain(rest).copied().fold(f64::INFINITY, f64::min);
+    [least, most.iter().chain(rest).copied().fold(f64::NEG_INFINITY, f64::max)]
 }
 
 /// `f64::max` without its care for NaN, which keeps loops from vectorising.
