@@ -72,7 +72,10 @@ impl<'a> Results<'a> {
         let in_doubt = Field::outcome("certificate_in_doubt");
         let doubted = self.rows.iter().filter(|row| *row.get(in_doubt) == Datum::Flag(true)).count();
         let doubt = (doubted > 0).then(|| {
-            format!("In {doubted} of the run's cells the scenarios are serially correlated, and the certificate may not hold.")
+            format!(
+                "In {doubted} of the run's cells the scenarios are serially correlated, \
+                 and the certificate may not hold."
+            )
         });
         let outdated =
             self.outdated.as_ref().map(|_| "Some cells predate a correction; run the manifest again.".into());

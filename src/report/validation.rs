@@ -64,7 +64,8 @@ impl Check {
             digits: 3,
             source: String::new(),
             footnote: format!(
-                "Rates and bounds are means over the runs with a dispatch. A run is outside when a measured rate leaves its bounds, \
+                "Rates and bounds are means over the runs with a dispatch. \
+                 A run is outside when a measured rate leaves its bounds, \
                  and a contradiction when sampling error cannot explain that. \
                  The theory allows a share β of all runs outside, infeasible ones included. {}",
                 results.caveats().join(" ")
