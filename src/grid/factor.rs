@@ -14,10 +14,18 @@ pub(super) struct Link {
     pub susceptance: f64,
 }
 
+/// At how many nodes power is injected. With few, most of the forward pass can be skipped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Injections {
+    Few,
+    Many,
+}
+
 #[derive(Debug)]
 pub(super) enum Factor {
-    /// `L D Lᵀ`: the entries of `L` below the diagonal as (column, row, value) by column, and `1 / D`.
-    Symmetric { entries: Vec<(u32, u32, f64)>, inverse_pivots: Vec<f64> },
+    /// `L D Lᵀ`: the entries of `L` below the diagonal as (column, row, value) by column, where each column starts,
+    /// and `1 / D`.
+    Symmetric { entries: Vec<(u32, u32, f64)>, starts: Vec<u32>, inverse_pivots: Vec<f64> },
     /// Negative reactances can cancel a pivot; then rows must be swapped.
     Pivoted(Box<Lu<u32, f64>>),
 }
@@ -63,14 +71,25 @@ impl Factor {
             inverse_pivots.push(1.0 / values[pivot]);
             entries.extend((pivot + 1..end).map(|at| (column as u32, shape.row_idx()[at], values[at])));
         }
-        Some(Self::Symmetric { entries, inverse_pivots })
+        // `subtract` relies on this.
+        assert!(entries.iter().all(|&(column, row, _)| (column.max(row) as usize) < inverse_pivots.len()));
+        let starts = shape.col_ptr().iter().zip(0..).map(|(start, pivots)| start - pivots).collect();
+        Some(Self::Symmetric { entries, starts, inverse_pivots })
+    }
+
+    /// The entries below the diagonal, where those are known.
+    pub fn entries(&self) -> Option<usize> {
+        match self {
+            Self::Symmetric { entries, .. } => Some(entries.len()),
+            Self::Pivoted(_) => None,
+        }
     }
 
     /// Whether the flows from a trial injection balance at every node.
     fn is_accurate(&self, nodes: usize, links: &[Link], tolerance: f64) -> bool {
         let mut unbalanced: Vec<f64> = (0..=nodes).map(|node| (node as f64 * 0.618_034).fract() - 0.499).collect();
         let mut angles: Vec<[f64; 1]> = unbalanced.iter().map(|&injection| [injection]).collect();
-        self.solve(&mut angles);
+        self.solve(&mut angles, Injections::Many);
         for link in links {
             let flow = link.susceptance * (angles[link.from as usize][0] - angles[link.to as usize][0]);
             unbalanced[link.from as usize] -= flow;
@@ -80,16 +99,31 @@ impl Factor {
     }
 
     /// Turns `K` sets of injections by node, ground included, into angles.
-    pub fn solve<const K: usize>(&self, values: &mut [[f64; K]]) {
+    pub fn solve<const K: usize>(&self, values: &mut [[f64; K]], injections: Injections) {
         let Some((ground, values)) = values.split_last_mut() else { return };
         *ground = [0.0; K];
         match self {
-            // One flat loop: columns hold two or three entries, too few for a loop each.
-            Self::Symmetric { entries, inverse_pivots } => widened(
+            Self::Symmetric { entries, starts, inverse_pivots } => widened(
                 #[inline(always)]
                 || {
-                    for &(column, row, factor) in entries {
-                        subtract(values, row, factor, column);
+                    assert_eq!(values.len(), inverse_pivots.len());
+                    // SAFETY: every entry's column and row are below the number of pivots, and so of values.
+                    let subtract = |values: &mut [[f64; K]], target, factor, source| unsafe {
+                        subtract(values, target, factor, source)
+                    };
+                    if injections == Injections::Few {
+                        for (node, span) in starts.windows(2).enumerate() {
+                            if values[node].iter().fold(false, |any, value| any | (*value != 0.0)) {
+                                for &(column, row, factor) in &entries[span[0] as usize..span[1] as usize] {
+                                    subtract(values, row, factor, column);
+                                }
+                            }
+                        }
+                    } else {
+                        // One flat loop: columns hold two or three entries, too few for a loop each.
+                        for &(column, row, factor) in entries {
+                            subtract(values, row, factor, column);
+                        }
                     }
                     for (value, inverse) in values.iter_mut().zip(inverse_pivots) {
                         value.iter_mut().for_each(|value| *value *= inverse);
@@ -104,10 +138,16 @@ impl Factor {
     }
 }
 
+/// Checking the two indices would take as long as the arithmetic.
+///
+/// # Safety
+///
+/// `target` and `source` must be within `values`.
 #[inline(always)]
-fn subtract<const K: usize>(values: &mut [[f64; K]], target: u32, factor: f64, source: u32) {
-    let source = values[source as usize];
-    let target = &mut values[target as usize];
+unsafe fn subtract<const K: usize>(values: &mut [[f64; K]], target: u32, factor: f64, source: u32) {
+    // SAFETY: the caller's promise.
+    let (source, target) =
+        unsafe { (*values.get_unchecked(source as usize), values.get_unchecked_mut(target as usize)) };
     for set in 0..K {
         target[set] -= factor * source[set];
     }

@@ -1,7 +1,7 @@
 //! The DC model of a grid: from injections to angles and flows.
 
 use super::Grid;
-use super::factor::{Factor, Link, sparse_order};
+use super::factor::{Factor, Injections, Link, sparse_order};
 use super::topology::Topology;
 use crate::{Error, Result};
 use std::sync::OnceLock;
@@ -74,6 +74,11 @@ impl Network {
         self.ground
     }
 
+    /// The entries of the factor. The time of a sparse solve goes with them.
+    pub fn size(&self) -> usize {
+        self.ground + self.factor.entries().unwrap_or(4 * self.links.len())
+    }
+
     /// A branch's end nodes and its susceptance.
     #[inline(always)]
     pub fn link(&self, branch: usize) -> (usize, usize, f64) {
@@ -83,9 +88,18 @@ impl Network {
 
     /// The angles by node for the `K` sets of injections that `inject` writes. Each reference bus takes up the rest.
     pub fn angles<const K: usize>(&self, inject: impl FnOnce(&mut [[f64; K]])) -> Vec<[f64; K]> {
+        self.solve(inject, Injections::Many)
+    }
+
+    /// The same, and faster where only a few nodes inject.
+    pub fn angles_from_few<const K: usize>(&self, inject: impl FnOnce(&mut [[f64; K]])) -> Vec<[f64; K]> {
+        self.solve(inject, Injections::Few)
+    }
+
+    fn solve<const K: usize>(&self, inject: impl FnOnce(&mut [[f64; K]]), injections: Injections) -> Vec<[f64; K]> {
         let mut values = vec![[0.0; K]; self.ground + 1];
         inject(&mut values);
-        self.factor.solve(&mut values);
+        self.factor.solve(&mut values, injections);
         values
     }
 
@@ -104,9 +118,9 @@ impl Network {
         )
     }
 
-    /// By node, what 1 MW injected there adds to a weighted sum of branch flows.
+    /// By node, what 1 MW injected there adds to a weighted sum of branch flows: that sum's PTDFs.
     pub fn sensitivity(&self, weighted_branches: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
-        let angles = self.angles(|injections: &mut [[f64; 1]]| {
+        let angles = self.angles_from_few(|injections: &mut [[f64; 1]]| {
             for (branch, weight) in weighted_branches {
                 let (from, to, susceptance) = self.link(branch);
                 injections[from][0] += weight * susceptance;
