@@ -133,8 +133,8 @@ impl RankCorrelation {
 /// The first of each set of equal `rows`; or all of them, when rounding explains why some are equal.
 ///
 /// Among rounded values, two rows are about as often equal as they are one step apart in the first region and equal
-/// in the others. Copies make equal pairs far commoner than that.
-fn without_copies(scenarios: &Scenarios, rows: Vec<usize>) -> Vec<usize> {
+/// in the others. Copies make equal pairs far commoner than that, or leave no row without its equal.
+pub(super) fn without_copies(scenarios: &Scenarios, rows: Vec<usize>) -> Vec<usize> {
     let Some((first, others)) = scenarios.columns().split_first() else { return rows };
     // Adding 0 turns −0 into 0.
     let mix = |hash: u64, error: f64| super::stream::mix(hash ^ (error + 0.0).to_bits());
@@ -152,7 +152,8 @@ fn without_copies(scenarios: &Scenarios, rows: Vec<usize>) -> Vec<usize> {
     let near_pairs = one_step_apart.map(|(a, b)| a.len() * b.len()).sum::<usize>() as f64;
     let equal_pairs = sets().map(|set| set.len() * (set.len() - 1)).sum::<usize>() as f64;
     // The margins allow for the slope of the density and for sampling error.
-    if near_pairs >= 10.0 && equal_pairs <= 1.1 * near_pairs + 5.0 * near_pairs.sqrt() {
+    let has_lone_rows = sets().any(|set| set.len() == 1);
+    if has_lone_rows && near_pairs >= 10.0 && equal_pairs <= 1.1 * near_pairs + 5.0 * near_pairs.sqrt() {
         return rows;
     }
     let mut places: Vec<usize> = sets().filter_map(|set| set.iter().map(|entry| entry.place).min()).collect();
@@ -285,6 +286,7 @@ mod tests {
         };
         assert_eq!([count(200, 1, 1e12, 2), count(200, 4, 1e12, 90), count(200, 4, 100.0, 90)], [200; 3]);
         assert!(count(200, 2, 10.0, 90) <= 200);
+        assert!(count(1000, 1, 10.0, 2) <= 1000 && count(5000, 1, 100.0, 2) <= 5000);
         assert_eq!([count(5000, 1, 10.0, 1), count(5000, 1, 1000.0, 1), count(5000, 2, 10.0, 1)], [5000; 3]);
     }
 }

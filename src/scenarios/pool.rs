@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
+use super::independence::without_copies;
 use super::model::Source;
 use super::stream::Stream;
 use super::{Context, Provenance, Scenarios, read_scenarios};
@@ -111,6 +112,11 @@ impl Pool {
             taken.rows.iter().for_each(|&row| is_taken[row] = true);
         }
         let mut order = self.order(&mut stream.generator());
+        if !self.is_history {
+            // A copy of a row is no fresh draw. The rows taken go first, so that they are the ones kept.
+            order.sort_by_key(|&row| !is_taken[row]);
+            order = without_copies(&self.errors, order);
+        }
         order.retain(|&row| !is_taken[row]);
         order
     }

@@ -77,6 +77,18 @@ fn rows_copied_within_a_file_count_once_too() {
 }
 
 #[test]
+fn validation_takes_no_copy_of_a_scenario_for_a_fresh_draw() {
+    let project = with_rows(FILE, &series(50, 0.0).repeat(4));
+    assert_eq!(solved(&project, "--scenarios 30 --validate 170")["validation"]["samples"], 20);
+}
+
+#[test]
+fn saving_correlated_records_says_that_their_order_is_lost() {
+    let project = with_rows(&format!("{FILE}\nshuffle = true"), &series(600, 0.95));
+    project.run(&["solve", "case.toml", "--save-scenarios", "s.csv"]).succeeds().notes(&["s.csv", "order of drawing"]);
+}
+
+#[test]
 fn tuning_never_reaches_its_target_by_recycling_rows() {
     let recycled = [("replacement = true", 1), ("replacement = true\nshuffle = true", 1), ("", 40)];
     for (keys, copies) in recycled {
