@@ -229,7 +229,8 @@ impl<'a> CaseStruct<'a> {
                 continue;
             }
             // A table that we do not know may hold anything, unless its name says otherwise.
-            let may_matter = is_table && !LABELS.iter().any(|label| field.to_lowercase().contains(label));
+            let is_label = LABELS.iter().any(|label| field.to_lowercase().contains(label));
+            let may_matter = is_table && !is_label && !UNIT_LISTS.contains(&field.as_str());
             match EXTENSIONS.iter().find(|(known, _)| known == field) {
                 Some((_, what)) => grid.note_left_out(format!("its {what} (`mpc.{field}`)")),
                 None if may_matter => grid.note_left_out(format!("its table `mpc.{field}`")),
@@ -239,6 +240,9 @@ impl<'a> CaseStruct<'a> {
         Ok(())
     }
 }
+
+/// MATPOWER's scheduling tool lists the rows of each kind of unit in these.
+const UNIT_LISTS: [&str; 6] = ["icoal", "iess", "ihydro", "ing", "isyncgen", "iwind"];
 
 fn refusal(name: &str, Fault { line, reason }: &Fault) -> Error {
     Error::input(format!(

@@ -13,6 +13,7 @@ const FAR_ABOVE_COST: f64 = 0.05;
 const NEGLIGIBLE_COST: f64 = 0.01;
 /// Participation factors this far outside 0 to 1 make units trade more than the whole error among themselves.
 const FAR_OUTSIDE: f64 = 1.0;
+const ROUNDING: f64 = 1e-9;
 
 const REMEDY: &str = "set participation = \"nonnegative\"";
 
@@ -79,7 +80,7 @@ impl Warning {
     pub(super) fn of_participation(solution: &Solution) -> Option<Self> {
         let factors = || solution.units.iter().flatten().map(|unit| unit.participation);
         let (least, most) = (factors().reduce(f64::min)?, factors().reduce(f64::max)?);
-        (least < -FAR_OUTSIDE || most > 1.0 + FAR_OUTSIDE).then(|| Self {
+        ((-least).max(most - 1.0) > FAR_OUTSIDE + ROUNDING).then(|| Self {
             kind: WarningKind::Participation,
             message: format!(
                 "participation factors run from {least:.2} to {most:.2}, far outside 0 to 1, so units move against \

@@ -207,10 +207,14 @@ impl Sheet {
     }
 
     pub(crate) fn missing_at(&self, row: usize, column: usize) -> Error {
+        self.missing_with(row, column, "give a number or remove the row")
+    }
+
+    pub(crate) fn missing_with(&self, row: usize, column: usize, remedy: &str) -> Error {
         let text = self.text(row, column);
         let what =
             if text.is_empty() { "the cell is empty".into() } else { format!("{} is not a number", quoted(&text)) };
-        self.error_at(row, column, format!("{what}; give a number or remove the row"))
+        self.error_at(row, column, format!("{what}; {remedy}"))
     }
 
     /// Settles numbers such as `1,234` by the other numbers of the table, and else by its delimiter.

@@ -53,6 +53,7 @@ pub(super) fn read(path: &Path, grid: &Grid, notes: &mut Vec<String>) -> Result<
 fn amount(sheet: &Sheet, row: usize, column: usize) -> Result<f64> {
     match sheet.cell(row, column)? {
         Cell::Percent(_) => Err(sheet.error_at(row, column, "a cost cannot be a percentage; give a plain number")),
+        Cell::Missing => Err(sheet.missing_with(row, column, "give a number, and 0 for a term that a cost lacks")),
         _ => sheet.number(row, column),
     }
 }
