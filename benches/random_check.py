@@ -145,6 +145,9 @@ def parse_options() -> argparse.Namespace:
         "--support-every", type=int, default=3, metavar="K", help="checks each K-th support (default 3)"
     )
     parser.add_argument("--stall", type=int, default=60, metavar="SECONDS", help="of CPU time (default 60)")
+    parser.add_argument(
+        "--patience", type=float, default=math.inf, metavar="SECONDS", help="for each solve of the model (default none)"
+    )
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for the files of failing cases")
     return parser.parse_args()
 
@@ -159,7 +162,7 @@ def main() -> None:
         if place % 100 == 0:
             print(f"case {place} of {len(numbers)}", file=sys.stderr, flush=True)
         draft = draw(options.seed, number)
-        answer = cache.answer(draft)
+        answer = cache.answer(draft, options.patience)
         checker.number = number
         checker.counts[f"{answer.kind}, {answer.status}"] += 1
         model_seconds += answer.seconds

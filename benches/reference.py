@@ -19,6 +19,7 @@ STRATEGIES = (
     Strategy("Clarabel", flow_variables=True, tolerance=1e-9),
     Strategy("HiGHS", tolerance=1e-9, most_pivots=100_000),
     Strategy("Clarabel", flow_variables=True, tolerance=1e-8),
+    Strategy("HiGHS", tolerance=1e-7, most_pivots=100_000),
 )
 RAISE, MOST_RAISES = 1.15, 8
 
@@ -34,38 +35,38 @@ class Answer:
     seconds: float
 
 
-def dependably(case: Case, scenarios: Array) -> Dispatch | None:
+def dependably(case: Case, scenarios: Array, patience: float) -> Dispatch | None:
     for strategy in STRATEGIES[:-1]:
         try:
-            return solve(case, scenarios, strategy)
+            return solve(case, scenarios, strategy, patience)
         except Unsolved:
             continue
-    return solve(case, scenarios, STRATEGIES[-1])
+    return solve(case, scenarios, STRATEGIES[-1], patience)
 
 
-def is_feasible(keys: Keys, scenarios: Array) -> bool:
+def is_feasible(keys: Keys, scenarios: Array, patience: float) -> bool:
     """Linear costs save the rounds of tangents. No costs at all would leave the simplex method without direction."""
     case = make_case(keys)
     linear = replace(case.units.costs, quadratic=np.zeros(len(case.units.rows)))
-    return dependably(replace(case, units=replace(case.units, costs=linear)), scenarios) is not None
+    return dependably(replace(case, units=replace(case.units, costs=linear)), scenarios, patience) is not None
 
 
-def raise_ratings(draft: Draft) -> Keys:
+def raise_ratings(draft: Draft, patience: float) -> Keys:
     """The first feasible case as the ratings rise; the draft itself if the ratings are not what is lacking."""
     for step in range(MOST_RAISES):
         keys = draft.keys | {"line_scale": round(draft.keys["line_scale"] * RAISE**step, 3)}
-        if is_feasible(keys, draft.scenarios):
+        if is_feasible(keys, draft.scenarios, patience):
             return keys
     return draft.keys
 
 
-def find_edge(draft: Draft) -> Keys | None:
+def find_edge(draft: Draft, patience: float) -> Keys | None:
     """By bisection: the values at which a case is feasible form an interval. None if no edge is found."""
     keys = draft.keys if draft.moved == "line_scale" else draft.keys | {"line_scale": 1.5}
     inside, outside = {"line_scale": (3.0, 0.1), "ramp": (1.0, 1e-5), "load_scale": (0.9, 4.0)}[draft.moved]
 
     def holds(value: float) -> bool:
-        return is_feasible(keys | {draft.moved: value}, draft.scenarios)
+        return is_feasible(keys | {draft.moved: value}, draft.scenarios, patience)
 
     if not holds(inside) or holds(outside):
         return None
@@ -77,15 +78,16 @@ def find_edge(draft: Draft) -> Keys | None:
     return keys | {draft.moved: (inside if draft.margin > 0 else outside) * (1 + inwards * draft.margin / 2)}
 
 
-def settle(draft: Draft) -> Answer:
+def settle(draft: Draft, patience: float) -> Answer:
+    """Each solve gives way to the next strategy after `patience` seconds."""
     started = time.process_time()
     keys, kind, cost = draft.keys, "plain", None
     try:
         if draft.kind == "congested":
-            keys, kind = raise_ratings(draft), draft.kind
-        elif draft.kind == "edge" and (edge := find_edge(draft)):
+            keys, kind = raise_ratings(draft, patience), draft.kind
+        elif draft.kind == "edge" and (edge := find_edge(draft, patience)):
             keys, kind = edge, draft.kind
-        dispatch = dependably(make_case(keys), draft.scenarios)
+        dispatch = dependably(make_case(keys), draft.scenarios, patience)
         status, cost = ("optimal", dispatch.cost) if dispatch else ("infeasible", None)
     except Unsolved:
         status = "unsolved"
@@ -101,11 +103,11 @@ class Cache:
         # Another run may be writing the last line.
         self.answers = {key: Answer(**fields) for key, fields in (json.loads(line) for line in lines if "\n" in line)}
 
-    def answer(self, draft: Draft) -> Answer:
+    def answer(self, draft: Draft, patience: float) -> Answer:
         stated = json.dumps([draft.keys, draft.kind, draft.moved, draft.margin]).encode()
         digest = hashlib.sha256(stated + draft.scenarios.tobytes()).hexdigest()[:24]
         if digest not in self.answers:
-            self.answers[digest] = settle(draft)
+            self.answers[digest] = settle(draft, patience)
             if self.path:
                 with self.path.open("a") as file:
                     file.write(json.dumps([digest, asdict(self.answers[digest])]) + "\n")
