@@ -1,4 +1,4 @@
-//! Loops over slices, compiled for the widest vector instructions that the machine has at run time.
+//! Loops over slices, compiled for the widest SIMD instructions that the machine has at run time.
 //!
 //! Sums run in a fixed order and never fuse, so every machine gets the same bits.
 
@@ -18,8 +18,9 @@ pub(crate) fn dots(weights: &[f64], [a, b]: [&[f64]; 2]) -> [f64; 2] {
     )
 }
 
+/// The `_inline` loops are for callers that are [`widened`] as a whole.
 #[inline(always)]
-fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
     let mut sums = [0.0; LANES];
     for (a, b) in a.iter().zip(b) {
@@ -47,20 +48,43 @@ pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     widened(
         #[inline(always)]
-        || target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source),
+        || add_scaled_inline(target, factor, source),
     );
 }
 
-/// Turns the pairs `(a, b)` into `(cos a + sin b, cos b − sin a)`.
-pub(crate) fn rotate(a: &mut [f64], b: &mut [f64], (cos, sin): (f64, f64)) {
-    widened(
-        #[inline(always)]
-        || {
-            for (a, b) in a.iter_mut().zip(b) {
-                (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a);
-            }
-        },
-    );
+#[inline(always)]
+pub(crate) fn add_scaled_inline(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
+
+/// A rotation in a plane.
+#[derive(Clone, Copy)]
+pub(crate) struct Rotation {
+    cos: f64,
+    sin: f64,
+}
+
+impl Rotation {
+    /// The Givens rotation that turns `(a, b)` into `(length, 0)`.
+    pub fn givens(a: f64, b: f64) -> Self {
+        let length = (a * a + b * b).sqrt();
+        if length == 0.0 { Self { cos: 1.0, sin: 0.0 } } else { Self { cos: a / length, sin: b / length } }
+    }
+
+    #[inline(always)]
+    pub fn of(self, a: f64, b: f64) -> (f64, f64) {
+        (self.cos * a + self.sin * b, self.cos * b - self.sin * a)
+    }
+
+    /// Rotates each pair `(a[i], b[i])`.
+    pub fn apply(self, a: &mut [f64], b: &mut [f64]) {
+        widened(
+            #[inline(always)]
+            || a.iter_mut().zip(b).for_each(|(a, b)| (*a, *b) = self.of(*a, *b)),
+        );
+    }
 }
 
 /// Writes Σ `weights[r] * columns[r][start + i]` to each `out[i]`.

@@ -16,6 +16,7 @@ mod status;
 mod submit;
 mod summary;
 mod tune;
+mod waiting;
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
 //! Results go to standard output, notes and progress to standard error. Unlike `println!`, neither panics.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use crate::{Error, Result};
 
@@ -26,6 +26,11 @@ pub(super) fn warnings(warnings: impl IntoIterator<Item = impl Display>) {
     for warning in warnings {
         progress(format_args!("warning: {warning}"));
     }
+}
+
+/// Whether standard error can redraw a line.
+pub(super) fn is_rich_terminal() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
 }
 
 /// Prints a line to standard error.

@@ -1,6 +1,5 @@
 //! The progress of a sweep: a bar on a terminal, plain lines in a log.
 
-use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
@@ -25,9 +24,8 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn new(cells: usize) -> Meter {
-        let is_rich = stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb");
         let style = ProgressStyle::with_template("{bar:28.cyan} {wide_msg}").expect("a sound template");
-        let bar = is_rich.then(|| ProgressBar::new(STEPS as u64).with_style(style));
+        let bar = output::is_rich_terminal().then(|| ProgressBar::new(STEPS as u64).with_style(style));
         Meter { cells, started: Instant::now(), bar, next_line: Duration::from_secs(5), forecast: (0.0, None) }
     }
 

@@ -1,13 +1,14 @@
 //! `scedlab solve`
 
 use super::dispatch_tables::{self, Format};
-use super::{output, summary};
+use super::{output, summary, waiting};
+use crate::dispatch::Watch;
 use crate::input::settings::Override;
-use crate::study::{self, Case, CaseFile, InputCache, Method, Outcome, Status, Trial};
+use crate::study::{self, Case, CaseFile, InputCache, Method, Outcome, Seconds, Solution, Status, Trial};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Find the cheapest dispatch that holds in every scenario, and certify its risk.
 #[derive(clap::Args)]
@@ -60,9 +61,17 @@ pub(super) struct Common {
     /// Write the scenarios to this CSV or Parquet file, for --scenario-file or another tool
     #[arg(long, value_name = "F")]
     save_scenarios: Option<PathBuf>,
+    /// Give up, with the status `failed`, if there is no certified dispatch after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let limit = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    limit.filter(|limit| !limit.is_zero()).ok_or("give a number of seconds above 0, such as 60")
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
@@ -95,6 +104,9 @@ impl Common {
         if let Some(path) = &self.save_scenarios {
             dispatch_tables::check_scenario_path(path, scenario_file)?;
         }
+        if scenario_file.is_some() && errors.is_some_and(|errors| errors.pool().is_some()) {
+            output::notes(["--scenario-file takes every row of its file; the keys under [errors] do not apply to it"]);
+        }
         let given = scenario_file.map(|path| case.read_scenarios(path)).transpose()?;
         let trial = Trial {
             method: self.method,
@@ -105,23 +117,49 @@ impl Common {
             beta: self.beta,
             validation_samples: self.validate.unwrap_or(0),
             record_points: None,
-            time_limit: None,
+            time_limit: self.time_limit,
             memory_bytes: study::available_memory(),
         };
         let reading = started.elapsed().as_secs_f64();
-        let mut outcome = study::run_trial_on(&case, &trial, given)?;
+        let scenarios = given.as_ref().map_or(trial.scenarios, crate::Scenarios::len);
+        let give_up = || {
+            let reason = Some(Watch::TIME_IS_UP.to_owned());
+            let seconds =
+                Seconds { load: reading, solve: started.elapsed().as_secs_f64() - reading, ..Seconds::default() };
+            let solution =
+                Solution { reason, method: self.method, scenarios, beta: self.beta, seconds, ..Solution::default() };
+            if let Err(error) = self.show(&case, &Outcome { solution, ..Outcome::default() }) {
+                output::progress(format_args!("error: {error}"));
+            }
+            // SAFETY: it ends the process without running destructors that the working thread may still rely on.
+            unsafe { libc::_exit(1) }
+        };
+        let work = |progress| study::run_trial_on(&case, &trial, given, Some(progress));
+        let mut outcome = waiting::showing_progress(self.time_limit, give_up, work)?;
         outcome.solution.seconds.load += reading;
-        if let Some(folder) = self.tables.as_ref().filter(|_| outcome.solution.status != Status::Optimal) {
-            output::notes(dispatch_tables::remove(folder)?);
-        }
-        let status = print_outcome(&case, &outcome, self.json)?;
+        let status = self.show(&case, &outcome)?;
         if let Some(folder) = self.tables {
             output::notes(dispatch_tables::write(&case, &outcome.solution, &folder, self.format)?);
         }
         if let Some((path, sample)) = self.save_scenarios.zip(outcome.sample) {
             dispatch_tables::write_scenarios(&case, &sample, &path)?;
+            if scenario_file.is_none() && outcome.solution.certificate_in_doubt() {
+                output::notes([format!(
+                    "{} has the scenarios in the order of drawing, so a solve from it may not see their correlation; \
+                     the warning holds for it all the same",
+                    path.display()
+                )]);
+            }
         }
         Ok(status)
+    }
+
+    /// Tables from an earlier solve must not outlive one that finds no dispatch.
+    fn show(&self, case: &Case, outcome: &Outcome) -> Result<ExitCode> {
+        if let Some(folder) = self.tables.as_ref().filter(|_| outcome.solution.status != Status::Optimal) {
+            output::notes(dispatch_tables::remove(folder)?);
+        }
+        print_outcome(case, outcome, self.json)
     }
 }
 

@@ -94,14 +94,18 @@ fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
         let records = counted(distinct, "distinct record", "distinct records");
         lines.push(format!("It rests on {records}: one that is there twice counts once."));
     }
-    lines.extend(solution.support.as_ref().map(|support| match support.len() {
-        0 => "No scenario shapes the dispatch.".to_owned(),
-        count => format!(
-            "Support: {} ({}), {} of them raising the cost.",
-            counted(count, "scenario", "scenarios"),
-            listed(support),
-            solution.cost_support.as_ref().map_or(0, Vec::len)
-        ),
+    lines.extend(solution.support.as_ref().map(|support| {
+        let costly =
+            solution.cost_support.as_ref().map(|costly| format!(", {} of them raising the cost", costly.len()));
+        match support.len() {
+            0 => "No scenario shapes the dispatch.".to_owned(),
+            count => format!(
+                "Support: {} ({}){}.",
+                counted(count, "scenario", "scenarios"),
+                listed(support),
+                costly.unwrap_or_default()
+            ),
+        }
     }));
     lines.extend(solution.compression_complexity.zip(solution.compression_risk).map(|(complexity, risk)| {
         let fixed_by = counted(complexity, "scenario", "scenarios");
@@ -116,6 +120,10 @@ fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
     }
     if solution.repeated_scenarios == Some(true) {
         lines.push("Some scenarios repeat, so there is no lower bound.".to_owned());
+    } else if solution.complexity_is_bound == Some(true) {
+        lines.push(
+            "Counting support ran out of steps, so some of these may be idle, and there is no lower bound.".to_owned(),
+        );
     } else if solution.degenerate == Some(true) {
         lines.push(
             "The sample is degenerate (part of the support could be swapped), so there is no lower bound.".to_owned(),

@@ -9,9 +9,9 @@ const LANES: usize = 16;
 /// A point and its label.
 type Vertex = ([f64; 2], usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct PlaneHull {
-    /// Anticlockwise.
+    /// Anticlockwise, from the leftmost.
     vertices: Vec<Vertex>,
     /// `[a, b, c]`: a point is outside if `a x + b y > c`.
     fences: Vec<[f64; 3]>,
@@ -23,6 +23,14 @@ impl PlaneHull {
     pub fn furthest(&self, direction: [f64; 2]) -> Option<Vertex> {
         let reach = |vertex: &Vertex| direction[0] * vertex.0[0] + direction[1] * vertex.0[1];
         self.vertices.iter().copied().reduce(|best, next| if reach(&next) > reach(&best) { next } else { best })
+    }
+
+    /// The vertices along the upper side, or else the lower one, from end to end.
+    pub fn chain(&self, is_upper: bool) -> impl Iterator<Item = Vertex> {
+        let rightmost =
+            (0..self.vertices.len()).max_by(|&a, &b| self.vertices[a].0[0].total_cmp(&self.vertices[b].0[0]));
+        let is_on_side = move |&at: &usize| at == 0 || Some(at) == rightmost || (Some(at) > rightmost) == is_upper;
+        (0..self.vertices.len()).filter(is_on_side).map(|at| self.vertices[at])
     }
 
     /// Takes in the points `(xs[i], ys[i])` for which `label(i)` gives a label.

@@ -4,7 +4,7 @@
 use super::Moments;
 use crate::vector::{combine, extent, short_dot, widened};
 use crate::{Scenarios, threads};
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 /// Below this size, or above this dimension, shells save less than they cost.
 const FEWEST_SCENARIOS: usize = 4096;
@@ -17,7 +17,7 @@ pub(crate) struct Shells {
     /// By region, the least and greatest error.
     pub ranges: Vec<[f64; 2]>,
     /// Outermost first, each with its scenarios' indices and gathered on first use. The whole sample is one more.
-    outer: Vec<(OnceCell<Scenarios>, Vec<usize>)>,
+    outer: Vec<(OnceLock<Scenarios>, Vec<usize>)>,
     /// For each shell, a radius that neither it nor any later one passes. Empty without shells.
     radii: Vec<f64>,
     metric: Metric,
@@ -39,6 +39,11 @@ struct Metric {
 
 impl Shells {
     pub fn new(scenarios: &Scenarios) -> Self {
+        Self::sorted_on(threads::for_sample(scenarios.len()), scenarios)
+    }
+
+    /// Each thread sorts one of so many `parts` of the sample.
+    fn sorted_on(parts: usize, scenarios: &Scenarios) -> Self {
         let columns = scenarios.columns();
         if scenarios.len() < FEWEST_SCENARIOS || columns.len() > MOST_REGIONS {
             let range = |column: &Vec<f64>| if column.is_empty() { [0.0; 2] } else { extent(column) };
@@ -58,7 +63,7 @@ impl Shells {
         };
         let floors: Vec<f64> = shares.map(quantile).collect();
 
-        let (parts, blocks) = (threads::for_sample(scenarios.len()), scenarios.len().div_ceil(BLOCK));
+        let blocks = scenarios.len().div_ceil(BLOCK);
         let sort_part = |part: usize| {
             let mut sorted = Sorted::new(columns.len(), &floors);
             for block in blocks * part / parts..blocks * (part + 1) / parts {
@@ -69,7 +74,7 @@ impl Shells {
         let sorted = threads::each(parts, &sort_part).into_iter().reduce(Sorted::join).expect("there is a part");
         // A hair more, for the rounding in the radii.
         let radii = [sorted.furthest].iter().chain(&floors).map(|square| square.sqrt() * (1.0 + 1e-6) + 1e-6).collect();
-        let outer = sorted.shells.into_iter().map(|indices| (OnceCell::new(), indices));
+        let outer = sorted.shells.into_iter().map(|indices| (OnceLock::new(), indices));
         Self { ranges: sorted.ranges, outer: outer.collect(), radii, metric }
     }
 
@@ -179,6 +184,39 @@ impl Metric {
                         .for_each(|(square, along)| *square += (along - centre) * (along - centre))
                 },
             );
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::{RngExt, SeedableRng};
+
+    #[test]
+    fn shells_merged_from_several_threads_bound_every_scenario_within_them() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut column = |_| (0..40_000).map(|_| random.random_range(-1.0..1.0_f64).powi(5)).collect::<Vec<_>>();
+        let mut columns: Vec<Vec<f64>> = (0..3).map(&mut column).collect();
+        // The furthest scenarios lie in the first part, a middle one and the last.
+        (columns[0][7], columns[1][20_000], columns[2][39_999]) = (3.0, -5.0, 4.0);
+        let scenarios = Scenarios::from_checked(columns);
+        let members = |shells: &Shells| shells.outer.iter().map(|shell| shell.1.clone()).collect::<Vec<_>>();
+        let alone = Shells::sorted_on(1, &scenarios);
+        for parts in [2, 3, 7] {
+            let shells = Shells::sorted_on(parts, &scenarios);
+            assert_eq!((members(&shells), &shells.radii), (members(&alone), &alone.radii));
+            assert_eq!((shells.ranges[0][1], shells.ranges[1][0], shells.ranges[2][1]), (3.0, -5.0, 4.0));
+            let mut is_outside = vec![false; scenarios.len()];
+            for shell in 0..shells.count() {
+                for direction in [[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.3, 0.5, 1.0]] {
+                    let reach = shells.reach_from(shell, &shells.spread(|region| direction[region]));
+                    let mut within = (0..scenarios.len()).filter(|&index| !is_outside[index]);
+                    assert!(within.all(|index| short_dot(&scenarios.row(index), &direction) <= reach));
+                }
+                shells.get(shell, &scenarios).1.into_iter().flatten().for_each(|&index| is_outside[index] = true);
+            }
+            assert!(shells.count() > 3 && is_outside[7] && is_outside[20_000] && is_outside[39_999]);
         }
     }
 }

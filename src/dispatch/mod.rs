@@ -1,29 +1,48 @@
-//! The optimisation model, its solvers, support scenarios, and checking a dispatch.
+//! The optimisation model, its solvers, and its certificate.
+//!
+//! Each part uses only those listed before it:
+//!
+//! | Part | Its job |
+//! |---|---|
+//! | `system` | The grid's numbers: islands, units, flows and PTDFs |
+//! | `program` | The form in which a model reaches a solver |
+//! | `model` | The problem, with one file for each family of constraints |
+//! | `separation` | Finding the line limits that a dispatch violates |
+//! | `solvers` | The dual Newton solver, HiGHS and Clarabel, behind one interface |
+//! | `master`, `task`, `handover`, `engine` | Row generation: solve, separate, add the violated rows, and repeat |
+//! | `infeasibility`, `unsurvivable`, `explicit` | Why there is no dispatch; dropping outages; the paper's methods |
+//! | `certificate` | Support scenarios, and checking a dispatch on fresh errors |
 
-pub(crate) mod check;
-mod cost;
+mod affine;
+mod certificate;
 mod engine;
 mod explicit;
-mod line;
+mod handover;
+mod infeasibility;
+mod interval;
+mod master;
+mod model;
 mod optimum;
-mod outages;
-mod requests;
+mod program;
 mod rules;
-mod scan;
-mod screen;
-mod sets;
-mod shortage;
-mod solver;
-mod support;
+mod separation;
+mod solvers;
 mod system;
+mod task;
+#[cfg(test)]
+mod tests;
+mod unsurvivable;
+mod watch;
 
-pub(crate) use engine::Engine;
-pub(crate) use explicit::{Effort, Explicit, Listing, solver_versions};
-pub(crate) use line::Line;
-pub(crate) use optimum::{Limit, Optimum, Schedule};
-pub(crate) use requests::{Dropped, Found};
+pub(crate) use certificate::{Checker, Kinds, Support, count_support};
+pub(crate) use engine::{Engine, Solved, Verdict};
+pub(crate) use explicit::{Effort, Listing, TooLarge, solve_explicitly};
+pub(crate) use infeasibility::{Infeasibility, diagnose};
+pub(crate) use model::{LimitKind, LineLimit, Model};
+pub(crate) use optimum::{Lmp, Optimum, Schedule, UnitSchedule};
 pub(crate) use rules::{Outages, Participation, Ramp, Rules};
-pub(crate) use sets::{BoxSet, Ellipsoid, ErrorSet, SampleSet};
-pub(crate) use shortage::Shortage;
-pub(crate) use support::Support;
-pub(crate) use system::System;
+pub(crate) use separation::{BoxSet, Ellipsoid, ErrorSet, SampleSet};
+pub(crate) use solvers::solver_versions;
+pub(crate) use system::{LineKey, System};
+pub(crate) use unsurvivable::{Dropped, drop_unsurvivable};
+pub(crate) use watch::{Activity, Progress, Watch};

@@ -48,16 +48,6 @@ pub(crate) enum Ramp {
     Share(f64),
 }
 
-impl Ramp {
-    /// The most MW by which a unit may answer an error. A unit that only consumes goes by its minimum.
-    pub(super) fn limit(self, unit: &crate::grid::Unit) -> f64 {
-        match self {
-            Self::Grid => unit.ramp_mw,
-            Self::Share(share) => share * if unit.max_mw > 0.0 { unit.max_mw } else { -unit.min_mw },
-        }
-    }
-}
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Outages {
     /// Every branch whose loss leaves the grid in one piece.

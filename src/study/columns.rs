@@ -60,6 +60,7 @@ pub(crate) const COLUMNS: &[Column] = columns! {
     "support_count", Integer, "Support scenarios", |o| o.solution.details.support_count;
     "cost_complexity", Integer, "Scenarios that raise the cost", |o| o.solution.cost_support.as_ref().map(Vec::len);
     "degenerate", Flag, "Degenerate", |o| o.solution.degenerate;
+    "complexity_is_bound", Flag, "Complexity is only a bound", |o| o.solution.complexity_is_bound;
     "discarded", Integer, "Discarded scenarios", |o| o.solution.discarded.as_ref().map(Vec::len);
     "compression_complexity", Integer, "Compression complexity (scenarios)", |o| o.solution.compression_complexity;
     "solution_risk_lower", Number, "Solution risk, lower bound", |o| o.solution.solution_risk.map(|risk| risk[0]);

@@ -1,8 +1,8 @@
 //! A case file made into a certified dispatch; validation; tuning.
 
-mod attempt;
 pub(crate) mod case;
 mod columns;
+mod dispatcher;
 mod expected_cost;
 mod memory;
 mod method;
@@ -11,6 +11,7 @@ mod presentation;
 mod review;
 mod session;
 mod solution;
+mod stopwatch;
 mod totals;
 mod trial;
 mod tuning;

@@ -1,37 +1,22 @@
 //! A case made ready for solving, and a sample made into a certified dispatch.
 
-use super::attempt::{Attempt, Part, Stop};
-use super::solution::{OutageSummary, Seconds, Solution, Status};
+use super::dispatcher::{Attempt, Dispatcher, Part, Stop};
+use super::solution::{OutageSummary, Solution, Status};
+use super::stopwatch::{Phase, Stopwatch};
 use super::{Case, Method, presentation};
 use crate::compression::{Enclosure, has_repeats};
-use crate::dispatch::{Dropped, Engine, Optimum, Outages, Schedule, System};
+use crate::dispatch::{Engine, Model, Outages, Schedule, System, Watch};
 use crate::{Error, Result, Scenarios, risk, threads};
-use std::time::{Duration, Instant};
 
 /// A distribution repeats itself only where it has an atom, as with `sd = 0`, and this many draws show that.
 const FIRST_DRAWS: usize = 20_000;
 
-/// Keeps the factorisation, the sensitivities and the last optimum from one solve to the next.
+/// Certifies any number of samples of one case.
 pub(super) struct Session<'a> {
     pub case: &'a Case,
-    pub engine: Engine<'a>,
-    pub memory_bytes: u64,
-    pub last: Option<Optimum>,
-    pub key_lines: Option<usize>,
+    pub dispatcher: Dispatcher<'a>,
     /// Whether the scenarios come from a distribution, and not from records.
     pub draws_from_formula: bool,
-    pub seconds: Seconds,
-    /// The outages left out, once they have been looked for.
-    pub dropped: Option<Dropped>,
-    lap_start: Instant,
-}
-
-pub(super) enum Phase {
-    Load,
-    Compress,
-    Formulate,
-    Solve,
-    Support,
 }
 
 /// A solution, and what validating it needs.
@@ -50,42 +35,26 @@ impl From<Solution> for Certified {
 impl Session<'_> {
     pub fn with<T>(
         case: &Case,
-        time_limit: Option<Duration>,
+        watch: Watch,
         memory_bytes: u64,
         work: impl FnOnce(&mut Session) -> Result<T>,
     ) -> Result<T> {
-        let lap_start = Instant::now();
+        let mut stopwatch = Stopwatch::start();
         let farms =
             case.regions.iter().map(|region| region.farms.iter().map(|farm| (farm.bus, farm.forecast_mw)).collect());
         let system = System::new(&case.grid, &case.units, &farms.collect::<Vec<_>>(), &case.rules)?;
-        let engine = Engine::new(&system, time_limit.and_then(|limit| lap_start.checked_add(limit)))?;
-        let seconds = Seconds::default();
-        let mut session = Session {
+        let model = Model::new(&system);
+        let engine = Engine::new(&model, watch)?;
+        stopwatch.lap(Phase::Formulate);
+        work(&mut Session {
             case,
-            engine,
-            memory_bytes,
-            last: None,
-            key_lines: None,
+            dispatcher: Dispatcher::new(engine, stopwatch, memory_bytes),
             draws_from_formula: false,
-            seconds,
-            dropped: None,
-            lap_start,
-        };
-        session.lap(Phase::Formulate);
-        work(&mut session)
+        })
     }
 
-    /// Books the time since the last lap.
-    pub fn lap(&mut self, phase: Phase) {
-        let now = Instant::now();
-        let total = match phase {
-            Phase::Load => &mut self.seconds.load,
-            Phase::Compress => &mut self.seconds.compress,
-            Phase::Formulate => &mut self.seconds.formulate,
-            Phase::Solve => &mut self.seconds.solve,
-            Phase::Support => &mut self.seconds.support,
-        };
-        *total += (now - std::mem::replace(&mut self.lap_start, now)).as_secs_f64();
+    fn lap(&mut self, phase: Phase) {
+        self.dispatcher.stopwatch.lap(phase);
     }
 
     pub fn certify(&mut self, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Certified> {
@@ -105,27 +74,28 @@ impl Session<'_> {
         let solution = &mut certified.solution;
         (solution.status, solution.reason) = match ended {
             Ok(()) => (Status::Optimal, None),
-            Err(Stop::Infeasible(shortage)) => {
-                solution.overloaded_lines = Some(presentation::overloaded_lines(self.engine.system, &shortage));
-                (Status::Infeasible, Some(shortage.reason))
+            Err(Stop::Infeasible(infeasibility)) => {
+                solution.overloaded_lines =
+                    Some(presentation::overloaded_lines(self.dispatcher.engine.model.system, &infeasibility));
+                (Status::Infeasible, Some(infeasibility.reason))
             }
             Err(Stop::Skipped(reason)) => (Status::Skipped, Some(reason)),
             Err(Stop::Error(error)) if error.is_bad_input() => return Err(error),
             Err(Stop::Error(error)) => (Status::Failed, Some(error.to_string())),
         };
         solution.outages = (self.case.rules.outages != Outages::Listed(Vec::new())).then(|| OutageSummary {
-            checked: self.engine.outages().len(),
-            splitting: presentation::rows(self.engine.splitting_outages()),
-            dropped: presentation::rows(self.dropped.iter().flat_map(|dropped| &dropped.outages)),
+            checked: self.dispatcher.engine.outages(),
+            splitting: presentation::rows(self.dispatcher.engine.splitting_outages()),
+            dropped: presentation::rows(self.dispatcher.dropped.iter().flat_map(|dropped| &dropped.outages)),
         });
-        solution.details.key_lines = self.key_lines;
+        solution.details.key_lines = self.dispatcher.key_lines;
         self.lap(Phase::Solve);
-        solution.seconds = self.seconds;
+        solution.seconds = self.dispatcher.stopwatch.seconds;
         Ok(certified)
     }
 
     fn fill(&mut self, certified: &mut Certified, scenarios: &Scenarios) -> std::result::Result<(), Stop> {
-        self.dropped = None;
+        self.dispatcher.dropped = None;
         let solution = &mut certified.solution;
         let method = solution.method;
         let looked_at = if self.draws_from_formula { FIRST_DRAWS } else { usize::MAX };
@@ -136,22 +106,25 @@ impl Session<'_> {
         let (mut attempt, discarded) = solved?;
         let forecast_cost = match method {
             Method::Deterministic => Some(attempt.optimum.cost),
-            _ => self.engine.on_forecast(Some(&attempt.optimum))?.map(|forecast| forecast.cost),
+            // It is only for comparison, so the dispatch stands without it.
+            _ => {
+                self.dispatcher.engine.on_forecast(Some(&attempt.optimum)).ok().flatten().map(|forecast| forecast.cost)
+            }
         };
         self.lap(Phase::Solve);
         if method.certifies() {
-            let witnesses = self.dropped.iter().flat_map(|dropped| &dropped.witnesses);
+            let witnesses = self.dispatcher.dropped.iter().flat_map(|dropped| &dropped.witnesses);
             if let Some(support) = &mut attempt.support {
                 support.sufficient.extend(witnesses.filter(|witness| !discarded.contains(witness)));
                 support.sufficient.sort_unstable();
                 support.sufficient.dedup();
             }
-            let has_witnesses = self.dropped.as_ref().is_some_and(|dropped| !dropped.witnesses.is_empty());
+            let has_witnesses = self.dispatcher.dropped.as_ref().is_some_and(|dropped| !dropped.witnesses.is_empty());
             add_certificate(solution, &attempt, &discarded, repeats, has_witnesses)?;
             self.lap(Phase::Support);
         }
-        let schedule = presentation::schedule(self.case, self.engine.system, &attempt.optimum, method);
-        presentation::add_dispatch(solution, self.engine.system, &attempt.optimum, &schedule);
+        let schedule = presentation::schedule(self.case, self.dispatcher.engine.model.system, &attempt.optimum, method);
+        presentation::add_dispatch(solution, self.dispatcher.engine.model.system, &attempt.optimum, &schedule);
         solution.deterministic_cost = forecast_cost;
         solution.uncertainty_cost = forecast_cost.map(|cost| attempt.optimum.cost - cost);
         (certified.schedule, certified.enclosure) = (Some(schedule), attempt.enclosure);
@@ -160,7 +133,7 @@ impl Session<'_> {
 
     /// Solves, then removes all decisive scenarios and solves again, `discard_rounds` times.
     fn discarding(&mut self, method: Method, whole: &Scenarios) -> std::result::Result<(Attempt, Vec<usize>), Stop> {
-        let mut attempt = self.attempt(method, &Part { whole, kept: None })?;
+        let mut attempt = self.dispatcher.attempt(method, &Part { whole, kept: None })?;
         let mut discarded: Vec<usize> = Vec::new();
         for _ in 0..self.case.rules.discard_rounds {
             let decisive = match (&attempt.support, &attempt.enclosure) {
@@ -174,7 +147,7 @@ impl Session<'_> {
             discarded.extend(decisive);
             discarded.sort_unstable();
             let kept = (0..whole.len()).filter(|index| discarded.binary_search(index).is_err()).collect();
-            attempt = self.attempt(method, &Part { whole, kept: Some(kept) })?;
+            attempt = self.dispatcher.attempt(method, &Part { whole, kept: Some(kept) })?;
         }
         Ok((attempt, discarded))
     }
@@ -203,9 +176,11 @@ fn add_certificate(
         (solution.solution_complexity, solution.solution_risk) =
             risk(support.sufficient.len(), is_one_sided || has_witnesses || support.is_degenerate())?;
         solution.support = Some(presentation::rows(&support.sufficient));
-        solution.cost_support = Some(presentation::rows(&support.by_cost));
-        solution.degenerate = Some(support.is_degenerate());
-        solution.details.support_count = Some(support.strict.len());
+        let is_counted = !support.is_bound;
+        solution.cost_support = is_counted.then(|| presentation::rows(&support.by_cost));
+        solution.degenerate = is_counted.then(|| support.is_degenerate());
+        solution.complexity_is_bound = Some(support.is_bound);
+        solution.details.support_count = is_counted.then_some(support.strict.len());
     }
     solution.repeated_scenarios = Some(repeats);
     solution.discarded = Some(presentation::rows(discarded));

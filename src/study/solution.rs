@@ -67,6 +67,9 @@ pub struct Solution {
     pub cost_support: Option<Vec<usize>>,
     /// Whether `support` holds scenarios that another could replace.
     pub degenerate: Option<bool>,
+    /// Whether counting support ran out of steps. `support` then still gives this dispatch, but may hold idle
+    /// scenarios, so the upper bound on the risk is valid and may be higher than it need be.
+    pub complexity_is_bound: Option<bool>,
     /// Whether some scenario occurs twice.
     pub repeated_scenarios: Option<bool>,
     /// The scenarios removed by `discard_rounds`.

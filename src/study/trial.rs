@@ -1,14 +1,16 @@
 //! One cell of a sweep, or one command: draw, solve or tune, and validate.
 
-use super::points::Point;
+use super::points::{Point, points};
 use super::review::review;
-use super::session::{Phase, Session};
-use super::tuning::Round;
-use super::validation::Validation;
+use super::session::Session;
+use super::stopwatch::Phase;
+use super::tuning::{Round, tune};
+use super::validation::{Validation, validate};
 use super::{Case, Method, Solution, Status, memory};
+use crate::dispatch::{Progress, Watch};
 use crate::scenarios::Repeats;
 use crate::{Result, Scenarios};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Trial {
@@ -51,7 +53,7 @@ pub(crate) struct Outcome {
 /// Look at [`Solution::warnings`] before relying on the result.
 pub fn solve(case: &Case, scenarios: &Scenarios, method: Method, beta: f64) -> Result<Solution> {
     let certify = |session: &mut Session| session.certify(scenarios, method, beta);
-    let mut solution = Session::with(case, None, memory::available_memory(), certify)?.solution;
+    let mut solution = Session::with(case, Watch::default(), memory::available_memory(), certify)?.solution;
     review(case, scenarios, &mut solution)?;
     Ok(solution)
 }
@@ -78,22 +80,31 @@ impl Trial {
 }
 
 pub(crate) fn run_trial(case: &Case, trial: &Trial) -> Result<Outcome> {
-    run_trial_on(case, trial, None)
+    run_trial_on(case, trial, None, None)
 }
 
 /// With `given` scenarios in place of drawn ones.
-pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>) -> Result<Outcome> {
-    Session::with(case, trial.time_limit, trial.memory_bytes, |session| {
+pub(crate) fn run_trial_on(
+    case: &Case,
+    trial: &Trial,
+    given: Option<Scenarios>,
+    progress: Option<Progress>,
+) -> Result<Outcome> {
+    let watch = Watch { deadline: trial.time_limit.and_then(|limit| Instant::now().checked_add(limit)), progress };
+    Session::with(case, watch, trial.memory_bytes, |session| {
         let (mut outcome, is_given) = (Outcome::default(), given.is_some());
         let (mut certified, scenarios) = match trial.target_risk {
-            Some(target) => session.tune(trial, target, &mut outcome.rounds)?,
+            Some(target) => {
+                let mut draw = |session: &mut Session, count| draw(session, trial, count, Repeats::Never);
+                tune(session, trial.method, trial.beta, target, &mut draw, &mut outcome.rounds)?
+            }
             None => {
                 let scenarios = match given {
                     Some(given) => {
                         Trial { scenarios: given.len(), ..trial.clone() }.sample_bytes(case).map(|_| given)?
                     }
                     None if trial.needs_scenarios(case) => {
-                        session.draw(trial, trial.scenarios, Repeats::AsTheCaseSays)?
+                        draw(session, trial, trial.scenarios, Repeats::AsTheCaseSays)?
                     }
                     None => Scenarios::from_checked(Vec::new()),
                 };
@@ -106,12 +117,14 @@ pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>)
             let errors = case.error_model()?;
             let fresh = |count| errors.fresh(trial.seed, trial.repetition, &scenarios, count);
             if trial.validation_samples > 0 && certified.solution.status == Status::Optimal {
-                outcome.validation = session.validate(&certified, fresh(trial.validation_samples));
+                outcome.validation =
+                    validate(&mut session.dispatcher.engine, &certified, fresh(trial.validation_samples));
                 outcome.validates_other_errors = is_given;
                 certified.solution.notes.extend(outcome.qualify_validation(case, trial));
             }
             if let Some(count) = trial.record_points {
-                outcome.points = session.points(&certified, &scenarios, fresh(count));
+                outcome.points =
+                    points(&mut session.dispatcher.engine, trial.memory_bytes, &certified, &scenarios, fresh(count));
             }
         }
         Ok(Outcome { solution: certified.solution, sample: Some(scenarios), ..outcome })
@@ -135,15 +148,13 @@ impl Outcome {
     }
 }
 
-impl Session<'_> {
-    pub(super) fn draw(&mut self, trial: &Trial, count: usize, repeats: Repeats) -> Result<Scenarios> {
-        let errors = self.case.error_model()?;
-        memory::check_sample(self.case, count, trial.scenario_bytes(self.case), trial.memory_bytes)?;
-        let scenarios = errors.draw(trial.seed, trial.repetition, count, repeats)?;
-        self.draws_from_formula = errors.pool().is_none();
-        self.lap(Phase::Load);
-        Ok(scenarios)
-    }
+fn draw(session: &mut Session, trial: &Trial, count: usize, repeats: Repeats) -> Result<Scenarios> {
+    let errors = session.case.error_model()?;
+    memory::check_sample(session.case, count, trial.scenario_bytes(session.case), trial.memory_bytes)?;
+    let scenarios = errors.draw(trial.seed, trial.repetition, count, repeats)?;
+    session.draws_from_formula = errors.pool().is_none();
+    session.dispatcher.stopwatch.lap(Phase::Load);
+    Ok(scenarios)
 }
 
 /// Rough seconds, the same on every machine: enough to balance shards and to estimate the time left.

@@ -1,9 +1,9 @@
 //! Monte Carlo checks of a certificate.
 
 use super::Solution;
-use super::session::{Certified, Session};
+use super::session::Certified;
 use crate::Scenarios;
-use crate::dispatch::check::{Checker, LINE, RAMP, UNIT};
+use crate::dispatch::{Activity, Checker, Engine, Kinds, LimitKind};
 use crate::risk::binomial_interval;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -53,62 +53,58 @@ impl Validation {
     }
 }
 
-impl Session<'_> {
-    /// None without a dispatch, or without draws.
-    pub(super) fn validate(
-        &mut self,
-        certified: &Certified,
-        mut draws: impl Iterator<Item = Scenarios>,
-    ) -> Option<Validation> {
-        let (system, started, mut seconds_drawing) = (self.engine.system, Instant::now(), 0.0);
-        let checker = Checker::new(system, certified.schedule.as_ref()?);
-        // Draws by the kinds of limit that they violate, as bits.
-        let (mut by_kinds, mut escapes, mut by_line) = ([0u64; 8], 0, BTreeMap::new());
-        loop {
-            let drawing = Instant::now();
-            let Some(block) = draws.next() else { break };
-            seconds_drawing += drawing.elapsed().as_secs_f64();
-            let kinds = checker.check(&mut self.engine, &block, |line, count| {
-                by_line.entry(line.key()).or_insert((*line, 0)).1 += count;
-            });
-            kinds.iter().filter(|&&kinds| kinds != 0).for_each(|&kinds| by_kinds[usize::from(kinds)] += 1);
-            by_kinds[0] += kinds.iter().filter(|&&kinds| kinds == 0).count() as u64;
-            if let Some((enclosure, _)) = &certified.enclosure {
-                escapes += enclosure.escapes(&block).iter().filter(|&&escapes| escapes).count() as u64;
-            }
-        }
-        let samples: u64 = by_kinds.iter().sum();
-        let count = |kind: u8| -> u64 {
-            (0..8u8).filter(|kinds| kinds & kind != 0).map(|kinds| by_kinds[usize::from(kinds)]).sum()
-        };
-        let rate = |hits: u64| hits as f64 / samples as f64;
-        let interval = |hits: u64| <[f64; 2]>::from(binomial_interval(hits, samples, INTERVAL_ALPHA));
-        let (violations, escapes) = (count(LINE | UNIT | RAMP), certified.enclosure.as_ref().map(|_| escapes));
-        let mut lines: Vec<_> = by_line.into_values().collect();
-        lines.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        let listed = lines.iter().take(LINES_LISTED).map(|(line, count)| ViolatedLine {
-            row: line.branch + 1,
-            outage: line.key().1.map(|branch| branch + 1),
-            rate: rate(*count),
-            name: line.name(system),
+/// None without a dispatch, or without draws.
+pub(super) fn validate(
+    engine: &mut Engine,
+    certified: &Certified,
+    mut draws: impl Iterator<Item = Scenarios>,
+) -> Option<Validation> {
+    let (system, started, mut seconds_drawing) = (engine.model.system, Instant::now(), 0.0);
+    engine.watch.report(Activity::Validating);
+    let checker = Checker::new(engine.model, certified.schedule.as_ref()?);
+    let (mut samples, mut escapes) = (0, 0);
+    let (mut by_kinds, mut by_line) = (BTreeMap::<Kinds, u64>::new(), BTreeMap::new());
+    loop {
+        let drawing = Instant::now();
+        let Some(block) = draws.next() else { break };
+        seconds_drawing += drawing.elapsed().as_secs_f64();
+        let kinds = checker.check(engine, &block, |line, count| {
+            by_line.entry(line.key()).or_insert((*line, 0)).1 += count;
         });
-        let misses = |range: &dyn Fn(u64) -> (f64, f64)| misses(&certified.solution, violations, escapes, range);
-        (samples > 0).then(|| Validation {
-            samples,
-            violation_rate: rate(violations),
-            violation_interval: interval(violations),
-            line_violation_rate: rate(count(LINE)),
-            unit_violation_rate: rate(count(UNIT)),
-            ramp_violation_rate: rate(count(RAMP)),
-            most_violated_lines: listed.collect(),
-            escape_rate: escapes.map(rate),
-            escape_interval: escapes.map(interval),
-            outside_bounds: misses(&|hits| (rate(hits), rate(hits))),
-            contradicts_certificate: misses(&|hits| binomial_interval(hits, samples, ALARM_ALPHA)),
-            seconds: started.elapsed().as_secs_f64() - seconds_drawing,
-            seconds_drawing,
-        })
+        kinds.iter().filter(|kinds| kinds.any()).for_each(|&kinds| *by_kinds.entry(kinds).or_default() += 1);
+        samples += kinds.len() as u64;
+        if let Some((enclosure, _)) = &certified.enclosure {
+            escapes += enclosure.escapes(&block).iter().filter(|&&escapes| escapes).count() as u64;
+        }
     }
+    let count = |kind| by_kinds.iter().filter(|(kinds, _)| kinds.has(kind)).map(|(_, count)| count).sum();
+    let rate = |hits: u64| hits as f64 / samples as f64;
+    let interval = |hits: u64| <[f64; 2]>::from(binomial_interval(hits, samples, INTERVAL_ALPHA));
+    let (violations, escapes) = (by_kinds.values().sum(), certified.enclosure.as_ref().map(|_| escapes));
+    let mut lines: Vec<_> = by_line.into_values().collect();
+    lines.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let listed = lines.iter().take(LINES_LISTED).map(|(line, count)| ViolatedLine {
+        row: line.branch + 1,
+        outage: line.key().outage.map(|branch| branch + 1),
+        rate: rate(*count),
+        name: system.line_name(line),
+    });
+    let misses = |range: &dyn Fn(u64) -> (f64, f64)| misses(&certified.solution, violations, escapes, range);
+    (samples > 0).then(|| Validation {
+        samples,
+        violation_rate: rate(violations),
+        violation_interval: interval(violations),
+        line_violation_rate: rate(count(LimitKind::Line)),
+        unit_violation_rate: rate(count(LimitKind::Output)),
+        ramp_violation_rate: rate(count(LimitKind::Ramp)),
+        most_violated_lines: listed.collect(),
+        escape_rate: escapes.map(rate),
+        escape_interval: escapes.map(interval),
+        outside_bounds: misses(&|hits| (rate(hits), rate(hits))),
+        contradicts_certificate: misses(&|hits| binomial_interval(hits, samples, ALARM_ALPHA)),
+        seconds: started.elapsed().as_secs_f64() - seconds_drawing,
+        seconds_drawing,
+    })
 }
 
 /// Whether the `range` of either count lies wholly outside its bounds. None without a certificate.

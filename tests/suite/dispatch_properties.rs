@@ -3,7 +3,7 @@
 use crate::random_grid::{RandomCase, scenarios};
 use crate::support::Project;
 use rand::seq::SliceRandom;
-use scedlab::{Case, Method, Solution, Status};
+use scedlab::{Case, Method, Solution, Status, UnitDispatch};
 
 const EXACT: [Method; 3] = [Method::LineHull, Method::Hull, Method::None];
 
@@ -43,12 +43,13 @@ fn assert_agrees_with_brute_force(label: &str, random: &RandomCase, sample: &[Ve
     assert!((shares - 1.0).abs() < 1e-7, "{label}");
 }
 
+/// False unless both have a dispatch.
 fn is_same_dispatch(a: &Solution, b: &Solution) -> bool {
-    a.units
-        .iter()
-        .flatten()
-        .zip(b.units.iter().flatten())
-        .all(|(a, b)| (a.dispatch_mw - b.dispatch_mw).abs() < 1e-4 && (a.participation - b.participation).abs() < 1e-5)
+    let (Some(a), Some(b)) = (&a.units, &b.units) else { return false };
+    let is_same = |(a, b): (&UnitDispatch, &UnitDispatch)| {
+        (a.dispatch_mw - b.dispatch_mw).abs() < 1e-4 && (a.participation - b.participation).abs() < 1e-5
+    };
+    a.len() == b.len() && a.iter().zip(b).all(is_same)
 }
 
 #[test]
@@ -60,10 +61,8 @@ fn every_exact_method_gives_the_brute_force_cost_and_one_dispatch() {
         let solutions = EXACT.map(|method| solve(&case, &sample, method));
         for solution in &solutions {
             assert_agrees_with_brute_force(&format!("seed {seed}, {}", solution.method), &random, &sample, solution);
-            assert!(
-                is_same_dispatch(solution, &solutions[0]) && solution.support == solutions[0].support,
-                "seed {seed}"
-            );
+            assert!(solution.status == Status::Infeasible || is_same_dispatch(solution, &solutions[0]), "seed {seed}");
+            assert_eq!(solution.support, solutions[0].support, "seed {seed}");
         }
     }
 }
@@ -131,6 +130,32 @@ fn outages_match_a_grid_rebuilt_for_each() {
 }
 
 #[test]
+fn validation_counts_the_draws_that_break_a_limit_after_an_outage() {
+    let (project, mut only_after_outages) = (Project::new(), 0);
+    for seed in seeds(40) {
+        let mut random = RandomCase::new(seed);
+        random.outages = (0..random.branches.len()).collect();
+        random.branches.iter_mut().for_each(|branch| branch.rating *= 1.4);
+        // The solve takes four of these records, and validation all the others.
+        let records = random.draw(104);
+        let header: Vec<String> = (0..random.farms.len()).map(|region| format!("r{region}")).collect();
+        let rows = records.iter().map(|row| row.iter().map(f64::to_string).collect::<Vec<_>>().join(",") + "\n");
+        project.write("records.csv", header.join(",") + "\n" + &rows.collect::<String>());
+        let case = random.write(&project, "errors = { kind = 'file', file = 'records.csv' }");
+        let solution = scedlab::solve(&case, &case.draw(4, 1).unwrap(), Method::LineHull, 1e-3).unwrap();
+        if solution.status == Status::Infeasible {
+            continue;
+        }
+        let count = |case: &RandomCase| records.iter().filter(|row| case.violation(&solution, row) > 1e-6).count();
+        let found =
+            project.run(&["solve", "case.toml", "--scenarios", "4", "--validate", "100", "--json"]).succeeds().json();
+        assert_eq!(found["validation"]["violation_rate"], count(&random) as f64 / 100.0, "seed {seed}");
+        only_after_outages += count(&random) - count(&RandomCase { outages: Vec::new(), ..random.clone() });
+    }
+    assert!(only_after_outages > 50, "only {only_after_outages} draws need an outage to break a limit");
+}
+
+#[test]
 fn only_the_outages_that_no_dispatch_survives_are_dropped() {
     let (project, mut dropped) = (Project::new(), 0);
     on_feasible_cases(60, |seed, random, _, sample, _| {
@@ -163,9 +188,12 @@ fn prices_lie_between_the_differences_of_cost_on_either_side() {
             [-0.01, 0.01].into_iter().all(|step| {
                 let mut nudged = random.clone();
                 nudge(&mut nudged, step);
-                let cost = solve(&nudged.write(&project, ""), &sample, Method::LineHull).cost;
-                // Convexity: the cost stays above its tangent, which pins the price from both sides.
-                cost.is_none_or(|cost| cost >= solution.cost.unwrap() + price * step - 1e-6)
+                let found = solve(&nudged.write(&project, ""), &sample, Method::LineHull);
+                match found.cost {
+                    // Convexity: the cost stays above its tangent, which pins the price from both sides.
+                    Some(cost) => cost >= solution.cost.unwrap() + price * step - 1e-6,
+                    None => found.status == Status::Infeasible && nudged.brute_force_cost(&sample).is_none(),
+                }
             })
         };
         for (bus, price) in solution.prices.iter().flatten().enumerate() {
@@ -231,6 +259,9 @@ fn degenerate_samples_give_the_right_dispatch_and_an_honest_certificate() {
                     found == upper && solution.repeated_scenarios == Some(repeats) && (lower == 0.0 || !repeats),
                     "{label}"
                 );
+                // A scenario with a twin is never missed.
+                assert!(!repeats || solution.cost_support == Some(Vec::new()), "{label}");
+                assert!(!repeats || solution.degenerate == Some(!support.is_empty()), "{label}");
                 let alone: Vec<Vec<f64>> = support.iter().map(|row| sample[row - 1].clone()).collect();
                 assert!(
                     alone.is_empty() || is_same_dispatch(&solve(case, &alone, Method::LineHull), &solution),

@@ -13,6 +13,7 @@ mod grid_formats;
 mod grid_pandapower;
 mod grid_psse;
 mod grids;
+mod hard_cases;
 mod histories;
 mod history_times;
 mod identity;

@@ -1,0 +1,185 @@
+//! What leaving one scenario out would do to an optimum.
+//!
+//! The optimum is unique. So a scenario is support as soon as any point that holds on all the others has a lower
+//! objective, and it is cost support if that point is cheaper. A short step from the optimum usually finds such a
+//! point. Only where it does not is the problem solved again.
+
+use crate::dispatch::affine::Affine;
+use crate::dispatch::engine::{Engine, Solved};
+use crate::dispatch::model::{ErrorPoint, LineLimit, Model, Objective, VIOLATION};
+use crate::dispatch::optimum::Optimum;
+use crate::dispatch::separation::{ErrorSet, SampleSet, Screen, Separator, total_errors};
+use crate::dispatch::solvers::Relaxation;
+use crate::dispatch::task::Task;
+use crate::vector::short_dot;
+use crate::{Result, Scenarios};
+
+/// $/h by which the cost must fall without a scenario for the paper's Definition 1 to count it.
+const COST_FALL: f64 = 1e-3;
+/// A step settles nothing unless it violates the scenario by this many MW, far above every tolerance.
+const LEAST_STEP: f64 = 100.0 * VIOLATION;
+/// The MW by which a scenario's limits are loosened, one after the other.
+const LOOSENINGS: [f64; 7] = [0.01, 0.1, 1.0, 10.0, 100.0, 1e3, 1e4];
+/// A multiplier below this, in typical prices, may be rounding.
+const LEAST_MULTIPLIER: f64 = 1e-12;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The dispatch solved without the scenario violates it.
+    Support { raises_cost: bool },
+    /// Another scenario can take its place.
+    Replaceable,
+    /// The solve without it ran out of steps, or broke down.
+    Unsettled,
+}
+
+/// Works on one optimum. Each thread has a copy.
+#[derive(Clone)]
+pub(super) struct LeaveOneOut<'a, 's> {
+    pub engine: Engine<'a>,
+    pub solved: &'s Solved<'a>,
+    pub set: SampleSet<'s>,
+    /// The whole sample, of which `set` may hold a part.
+    pub scenarios: &'s Scenarios,
+    pub screen: &'s Screen,
+    /// The solver's steps allowed for one solve.
+    pub most_steps: usize,
+}
+
+impl LeaveOneOut<'_, '_> {
+    pub fn role_of(&mut self, scenario: usize) -> Result<Role> {
+        self.set.leave_out(Some(scenario));
+        let is_extreme = self
+            .solved
+            .optimum
+            .totals
+            .iter()
+            .flat_map(|totals| totals.ends())
+            .any(|end| end.scenario == Some(scenario));
+        let role = self.by_a_short_step(scenario, is_extreme);
+        let role = role.or_else(|| if is_extreme { None } else { self.by_loosening(scenario) });
+        let role = role.unwrap_or_else(|| self.by_solving(scenario));
+        self.set.leave_out(None);
+        self.engine.watch.check_time()?;
+        Ok(role)
+    }
+
+    /// Loosens the scenario's line limits by growing amounts, and solves on from the optimum with its factorisation.
+    fn by_loosening(&mut self, scenario: usize) -> Option<Role> {
+        let (optimum, mut master) = (&self.solved.optimum, self.solved.master.clone());
+        for mw in LOOSENINGS {
+            master.loosen(scenario, mw);
+            let task = &mut Task { most_steps: self.most_steps, ..Task::new(&mut self.set, self.screen) };
+            let loosened = self.engine.generate_rows(master, task).ok()?.solved()?;
+            let (saved, still_binding) = (optimum.cost - loosened.optimum.cost, limits_of(&loosened.optimum, scenario));
+            if still_binding.is_empty() || saved > COST_FALL || saved + self.most_saving(&still_binding) < COST_FALL {
+                return Some(self.role_given(&loosened.optimum, scenario));
+            }
+            master = loosened.master;
+        }
+        None
+    }
+
+    /// `without` holds on all other scenarios, and is as good as is needed to tell.
+    fn role_given(&self, without: &Optimum, scenario: usize) -> Role {
+        match violates(self.engine.model, without, &self.solved.optimum, |index| index == scenario) {
+            true => Role::Support { raises_cost: without.cost < self.solved.optimum.cost - COST_FALL },
+            false => Role::Replaceable,
+        }
+    }
+
+    fn by_solving(&mut self, scenario: usize) -> Role {
+        let (optimum, task) = (&self.solved.optimum, Task::new(&mut self.set, self.screen));
+        match self
+            .engine
+            .solve(&mut Task { most_steps: self.most_steps, ..task }, Some(optimum))
+            .map(|found| found.solved())
+        {
+            Ok(Some(without)) => self.role_given(&without.optimum, scenario),
+            _ => Role::Unsettled,
+        }
+    }
+
+    /// Lets the scenario's active rows give way a little while all others stay at their bounds.
+    fn by_a_short_step(&mut self, scenario: usize, is_extreme: bool) -> Option<Role> {
+        let (model, Solved { optimum, master, .. }) = (self.engine.model, self.solved);
+        let is_own = |error: &ErrorPoint| error.scenario == Some(scenario);
+        let own_limits = limits_of(optimum, scenario);
+
+        // Where a line's flow is the same in all scenarios, the others hold it at its rating just as well.
+        let at_optimum = Separator::new(self.engine.model, &optimum.flows, self.screen);
+        let mut varies = |limit: &LineLimit| {
+            at_optimum.exact_range(&mut self.set, &limit.line).is_some_and(|flow| flow.radius() > VIOLATION)
+        };
+        let giving_way: Vec<_> =
+            own_limits.iter().map(|(limit, _)| limit).filter(|limit| varies(limit)).map(LineLimit::key).collect();
+        let blocks = is_extreme.then(|| model.unit_blocks(&total_errors(model.system, &mut self.set), Objective::Cost));
+        let descent = master.solver.descent(&Relaxation {
+            is_removed: &|row| master.limit_of(row).is_some_and(|limit| is_own(&limit.error)),
+            gives_way: &|row| master.limit_of(row).is_some_and(|limit| giving_way.contains(&limit.key())),
+            blocks: blocks.as_ref(),
+        })?;
+        if descent.rate < LEAST_MULTIPLIER * descent.excess {
+            return None;
+        }
+
+        let cannot_raise_cost = !is_extreme && self.most_saving(&own_limits) < 0.5 * COST_FALL;
+        let step_for_cost = if cannot_raise_cost { 0.0 } else { 2.0 * COST_FALL / (descent.rate * model.system.price) };
+        let step = step_for_cost.max(10.0 * LEAST_STEP / descent.excess).min(descent.longest);
+        if step * descent.excess < LEAST_STEP {
+            return None;
+        }
+        let moved: Vec<Affine> =
+            optimum.decisions.iter().zip(&descent.direction).map(|(&at, &rate)| at + rate * step).collect();
+        let raises_cost = model.system.cost(&moved) < optimum.cost - COST_FALL;
+        ((raises_cost || cannot_raise_cost) && self.keeps_line_limits(&moved)).then_some(Role::Support { raises_cost })
+    }
+
+    /// An upper bound in $/h on what the cost falls without a scenario whose total error is not an extreme one.
+    ///
+    /// The two extreme scenarios remain. A blend of them has the same total error, and its flow on a line differs by a
+    /// constant. No dispatch overloads the line by more than that constant, and each MW saves at most its multiplier.
+    fn most_saving(&self, own_limits: &[&(LineLimit, f64)]) -> f64 {
+        let system = self.engine.model.system;
+        let saving = |(limit, multiplier): &&(LineLimit, f64)| {
+            let (totals, error_flows) =
+                (self.solved.optimum.totals[system.island_of(limit.line.branch)], system.error_flows(&limit.line));
+            let [least, greatest] =
+                totals.ends().map(|end| Some(short_dot(&error_flows, &self.scenarios.row(end.scenario?))));
+            let share = (limit.error.total - totals.least.total) / (totals.greatest.total - totals.least.total);
+            let blend = least? + share * (greatest? - least?);
+            Some(multiplier * system.price * (limit.error.flow - blend).abs())
+        };
+        own_limits.iter().map(|limit| saving(limit).unwrap_or(f64::INFINITY)).sum()
+    }
+
+    fn keeps_line_limits(&mut self, decisions: &[Affine]) -> bool {
+        let flows = self.engine.model.system.flows_under(decisions);
+        let separator =
+            Separator { tolerance: 0.1 * VIOLATION, ..Separator::new(self.engine.model, &flows, self.screen) };
+        let find = |set: &mut dyn ErrorSet, line: &_| separator.any_violated(set, line);
+        separator.overloads(&mut self.set, &mut self.engine.contingencies, 1, find).is_empty()
+    }
+}
+
+/// The limits of a scenario that bind, with their multipliers.
+fn limits_of(optimum: &Optimum, scenario: usize) -> Vec<&(LineLimit, f64)> {
+    optimum.binding.iter().filter(|(limit, _)| limit.error.scenario == Some(scenario)).collect()
+}
+
+/// Whether `relaxed` violates a scenario that was left out of it. The limits that bind `optimum` settle this: a
+/// relaxed optimum that kept them all would be `optimum` itself, which is unique.
+pub(super) fn violates(
+    model: &Model,
+    relaxed: &Optimum,
+    optimum: &Optimum,
+    is_left_out: impl Fn(usize) -> bool,
+) -> bool {
+    let is_left_out = |error: &&ErrorPoint| error.scenario.is_some_and(&is_left_out);
+    let mut line_limits = optimum.binding.iter().map(|(limit, _)| limit).filter(|limit| is_left_out(&&limit.error));
+    line_limits.any(|limit| limit.overload(&relaxed.flows) > VIOLATION)
+        || model.unit_limits().zip(&relaxed.decisions).any(|((unit, limits), &decision)| {
+            let mut errors = optimum.totals[unit.island].ends().into_iter().filter(is_left_out);
+            errors.any(|error| limits.iter().any(|limit| limit.excess(decision, error.total) > VIOLATION))
+        })
+}

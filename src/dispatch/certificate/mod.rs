@@ -1,0 +1,10 @@
+//! What a certificate rests on, and what checks it. Both work from the model's own statement of its limits.
+
+mod leave_one_out;
+mod support;
+mod validation;
+
+#[cfg(test)]
+pub(super) use support::count_within;
+pub(crate) use support::{Support, count_support};
+pub(crate) use validation::{Checker, Kinds};

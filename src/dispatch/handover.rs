@@ -1,0 +1,105 @@
+//! A start for the dual Newton solver where hundreds of lines bind.
+//!
+//! Each of its steps costs the square of the active rows, and it takes several steps for each row. The
+//! interior-point solver finds nearly all those rows at once, at a cost that depends only on the grid.
+
+use super::affine::Affine;
+use super::interval::Side;
+use super::master::Master;
+use super::model::{LineLimit, Model, Objective};
+use super::separation::{Contingencies, Direction};
+use super::solvers::{ActiveSet, InteriorPoint, Outcome, Solver};
+use super::system::Line;
+use super::task::Task;
+use super::watch::Watch;
+use crate::Result;
+use std::sync::Arc;
+
+/// The interior-point solver pauses at these gaps, and takes the rows of the lines that have come near their limit.
+/// A row that it hears of only once it is violated costs it many iterations.
+const PAUSES: [f64; 8] = [10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01, 3e-3];
+/// Near means beyond this share of the rating: at the start, and at a pause.
+const NEAR_AT_START: f64 = 0.9;
+const NEAR: f64 = 0.7;
+/// A limit that does not bind is handed back if it is within this share of its rating.
+const WATCHED: f64 = 0.05;
+/// For each entry of the grid's factor, the work of the dual Newton solver that equals about a fifth of an interior-point solve.
+const WORK_PER_ENTRY: usize = 2_000;
+
+/// Whether the dual Newton solver has worked for a good part of what the other would cost, and is far from done.
+pub(super) fn is_worthwhile(model: &Model, master: &Master, violated: usize) -> bool {
+    let (solver, size) = (&master.solver, model.system.network.size() + 400);
+    solver.work() > WORK_PER_ENTRY * size && 2 * violated >= solver.active_rows().max(64)
+}
+
+/// A master problem for the same task that starts near its optimum. `flows` are those of the present one's optimum.
+/// None if the interior-point solver finds no optimum, as when there is none.
+pub(super) fn restart_near_optimum<'a>(
+    model: &'a Model<'a>,
+    master: &Master<'a>,
+    flows: &[Affine],
+    task: &mut Task,
+    contingencies: &mut Contingencies,
+    watch: &Watch,
+) -> Result<Option<Master<'a>>> {
+    let (system, totals) = (model.system, master.totals.clone());
+    let (blocks, balance_rows) =
+        (Arc::new(model.unit_blocks(&totals, Objective::CostWithCoarseTieBreak)), model.balance_rows(&totals));
+    let (mut solver, mut limits) = (InteriorPoint::new(&model.ptdf, &blocks), master.limits.clone());
+    balance_rows
+        .iter()
+        .copied()
+        .chain(limits.iter().map(|limit| limit.row(system)))
+        .for_each(|row| solver.add_row(row));
+    let mut add = |solver: &mut InteriorPoint, task: &Task, found: Vec<LineLimit>| {
+        for limit in found.into_iter().flat_map(|limit| task.set.with_neighbours(system, limit)) {
+            if !limits.contains(&limit) {
+                limits.insert(limit);
+                solver.add_row(limit.row(system));
+            }
+        }
+    };
+
+    // Without errors a line has only two rows, and all of them cost less than finding the right ones.
+    let is_calm = totals.iter().all(|totals| totals.is_calm());
+    let found = loaded_limits(model, flows, task, if is_calm { f64::NEG_INFINITY } else { NEAR_AT_START });
+    add(&mut solver, task, found);
+    for gap in PAUSES.into_iter().filter(|_| !is_calm || contingencies.enforced() > 0).collect::<Vec<_>>() {
+        let Ok(decisions) = solver.iterate_until(gap, watch) else { return watch.check_time().map(|()| None) };
+        let flows = system.flows_under(decisions);
+        let mut found = loaded_limits(model, &flows, task, NEAR);
+        // After outages only violated limits count, or there would be too many.
+        found.extend(task.outage_limits(model, contingencies, &flows));
+        add(&mut solver, task, found);
+    }
+    let Ok(Outcome::Optimal(answer)) = solver.solve(watch) else { return watch.check_time().map(|()| None) };
+
+    let flows = system.flows_under(&answer.decisions);
+    let (of_balance, of_limits) = answer.multipliers.split_at(balance_rows.len());
+    let all = limits.iter().copied().zip(of_limits.iter().copied());
+    let kept = all.filter(|(limit, multiplier)| *multiplier > 0.0 || limit.overload(&flows) > -WATCHED * limit.rating);
+    let active_set = ActiveSet::from_multipliers(blocks.clone(), &solver.unit_multipliers());
+    Ok(Some(Master::warm(model, totals, of_balance, kept, &active_set)))
+}
+
+/// The worst limit of each line in the intact grid that is loaded beyond a share of its rating.
+fn loaded_limits(model: &Model, flows: &[Affine], task: &mut Task, share: f64) -> Vec<LineLimit> {
+    let mut found = Vec::new();
+    for (branch, (&flow, &rating)) in
+        flows.iter().zip(&model.ratings.normal).enumerate().filter(|(_, (_, mw))| mw.is_finite())
+    {
+        let (line, range) = (Line::intact(branch), task.screen.quick_range(model.system, branch, flow));
+        let near = share * rating;
+        for side in
+            Side::BOTH.into_iter().filter(|&side| side.sign() * range.end(side) > near && (task.includes)(&line))
+        {
+            let (direction, slack) = (Direction { side, response: flow.response }, near - side.sign() * flow.nominal);
+            found.extend(
+                task.set
+                    .any_beyond(model.system, &line, direction, slack)
+                    .map(|error| model.ratings.limit(line, side, error)),
+            );
+        }
+    }
+    found
+}

@@ -1,0 +1,68 @@
+//! A cause of infeasibility in words.
+
+use super::diagnosis::Cause;
+use super::overloads::Overloads;
+use crate::dispatch::interval::Side;
+use crate::dispatch::model::{ErrorPoint, LimitKind, LineLimit, Shortfall};
+use crate::dispatch::system::System;
+
+/// Lines named in the reason; the list beside it goes on.
+const NAMED: usize = 5;
+const TOO_LITTLE_RAMP: &str = "too little ramp on the units that have room to move";
+
+pub(super) fn describe(system: &System, cause: &Cause) -> String {
+    match cause {
+        Cause::Units(Shortfall { island, kind, side, mw, error }) => {
+            let (what, how) = match (kind, side) {
+                (LimitKind::Output, Side::Upper) => ("too little capacity", "of load cannot be served"),
+                (LimitKind::Output, Side::Lower) => ("too little load", "are left over with every unit at its minimum"),
+                _ => ("too little ramp", "of the wind error cannot be followed"),
+            };
+            format!("{}{what}: {} MW {how}{}", place(system, *island), megawatts(*mw), occasion(error))
+        }
+        Cause::Participation { island, share } => {
+            let (place, percent) = (place(system, *island), 100.0 * share);
+            format!("{place}{TOO_LITTLE_RAMP}: they can follow {percent:.1} % of the wind error")
+        }
+        Cause::Overloads(Overloads { limits, is_partial }) => {
+            let lacks = |(limit, mw): &(LineLimit, f64)| {
+                format!("{} lacks {} MW{}", system.line_name(&limit.line), megawatts(*mw), occasion(&limit.error))
+            };
+            let notable = limits.iter().take(NAMED).filter(|(_, mw)| *mw >= 0.01 * limits[0].1);
+            let mut named: Vec<String> = notable.map(lacks).collect();
+            let (rest, at_least) = (limits.len() - named.len(), if *is_partial { "at least " } else { "" });
+            named.extend(match rest {
+                0 => is_partial.then(|| "and perhaps more".to_owned()),
+                _ => Some(format!("and {at_least}{rest} more")),
+            });
+            format!("too little line capacity: {}", named.join("; "))
+        }
+        Cause::Conflict(lines) if lines.is_empty() => TOO_LITTLE_RAMP.to_owned(),
+        Cause::Conflict(lines) => {
+            let mut names: Vec<String> = lines.iter().map(|line| system.line_name(line)).collect();
+            names.sort();
+            names.dedup();
+            format!("too little line capacity: these cannot all hold: {}", crate::input::listed(&names))
+        }
+    }
+}
+
+fn place(system: &System, island: usize) -> String {
+    let references = &system.network.topology.references;
+    match references.len() {
+        1 => String::new(),
+        _ => format!("the island of bus {} has ", system.grid.buses[references[island]].number),
+    }
+}
+
+fn occasion(error: &ErrorPoint) -> String {
+    match error.scenario {
+        Some(scenario) => format!(" in scenario {}", scenario + 1),
+        None if *error == ErrorPoint::default() => String::new(),
+        None => " at the worst error".to_owned(),
+    }
+}
+
+fn megawatts(mw: f64) -> String {
+    if mw >= 0.01 || mw == 0.0 { format!("{mw:.2}") } else { format!("{mw:.1e}") }
+}

@@ -1,0 +1,48 @@
+//! What the units of an island lack whatever the lines do, read from the families' own limits.
+
+use super::errors::{ErrorPoint, TotalErrors};
+use super::statement::{LimitKind, UnitLimit};
+use crate::dispatch::interval::{Interval, Side};
+use crate::dispatch::system::{System, Unit};
+
+/// The limits of one kind, summed over an island's units, leave too little for the balance.
+pub(in crate::dispatch) struct Shortfall {
+    pub island: usize,
+    pub kind: LimitKind,
+    pub side: Side,
+    pub mw: f64,
+    pub error: ErrorPoint,
+}
+
+/// By island, the sum of its units' limits of one kind; infinite if one of them has none.
+pub(super) struct LimitSums {
+    kind: LimitKind,
+    set_point_weight: f64,
+    ranges: Vec<Interval>,
+}
+
+impl LimitSums {
+    pub fn new<'l>(system: &System, kind: LimitKind, units: impl Iterator<Item = (&'l Unit, &'l [UnitLimit])>) -> Self {
+        // An island without units produces nothing, which is a limit on its output.
+        let set_point_weight = f64::from(kind == LimitKind::Output);
+        let mut ranges = vec![Interval::default(); system.islands.len()];
+        for (unit, limits) in units {
+            let own = limits.iter().find(|limit| limit.kind == kind).map_or(Interval::ALL, |limit| limit.range);
+            ranges[unit.island] = ranges[unit.island].plus(own);
+        }
+        Self { kind, set_point_weight, ranges }
+    }
+
+    /// At the forecast if there is one there, or else the largest.
+    pub fn shortfall(&self, system: &System, island: usize, totals: &TotalErrors) -> Option<Shortfall> {
+        let at = |error: &ErrorPoint| {
+            let (needed, range) =
+                (self.set_point_weight * system.islands[island].demand - error.total, self.ranges[island]);
+            let side = if needed > range.high { Side::Upper } else { Side::Lower };
+            let mw = side.sign() * (needed - range.end(side));
+            (mw > 4.0 * system.tolerance).then_some(Shortfall { island, kind: self.kind, side, mw, error: *error })
+        };
+        at(&ErrorPoint::default())
+            .or_else(|| totals.ends().into_iter().filter_map(at).max_by(|a, b| a.mw.total_cmp(&b.mw)))
+    }
+}

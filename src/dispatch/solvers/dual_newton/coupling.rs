@@ -1,0 +1,294 @@
+//! The rows that couple units: their multipliers, their active set, and products with their PTDFs.
+
+use super::unit::orientation;
+use super::units::Units;
+use crate::dispatch::affine::Affine;
+use crate::dispatch::program::{HalfPlane, Row};
+use crate::dispatch::system::{Ptdf, PtdfRow, Quantity, QuantityKey};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// A sparse solve rounds more than a dense product does. Within this many MW of a bound that may matter.
+const NETWORK_ROUNDING: f64 = 1e-5;
+
+/// How products with the PTDFs may be taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// By one sparse solve on the network, where that is faster.
+    Coarse,
+    /// From the same dense rows that the factorisation sees.
+    Fine,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum RowStatus {
+    /// The multiplier is 0.
+    Inactive,
+    /// The row is held at its bound.
+    Active,
+    /// The multiplier is the row's price.
+    Exceeded,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct CouplingRow {
+    /// The place of its quantity among the monitored ones.
+    monitored: usize,
+    pub plane: HalfPlane,
+    pub compliance: f64,
+    pub multiplier: f64,
+    pub status: RowStatus,
+    /// The MW by which the bound was moved to absorb rounding.
+    pub shifted: f64,
+}
+
+#[derive(Clone)]
+struct Monitored {
+    quantity: Quantity,
+    /// By unit; fetched when first needed.
+    weights: Option<Arc<PtdfRow>>,
+    value: Affine,
+    /// Whether `value` belongs to the present decisions.
+    is_current: bool,
+}
+
+/// A value for each unit, laid out for SIMD.
+#[derive(Clone, Default)]
+pub(super) struct ByUnit {
+    nominal: Vec<f64>,
+    response: Vec<f64>,
+}
+
+impl ByUnit {
+    #[inline(always)]
+    pub fn get(&self, unit: usize) -> Affine {
+        Affine::new(self.nominal[unit], self.response[unit])
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Affine> {
+        self.nominal.iter().zip(&self.response).map(|(&nominal, &response)| Affine::new(nominal, response))
+    }
+
+    fn fill(&mut self, units: usize, values: impl Iterator<Item = Affine>) {
+        self.nominal.resize(units, 0.0);
+        self.response.resize(units, 0.0);
+        for ((nominal, response), value) in self.nominal.iter_mut().zip(&mut self.response).zip(values) {
+            (*nominal, *response) = (value.nominal, value.response);
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Coupling<'a> {
+    pub ptdf: &'a Ptdf<'a>,
+    pub rows: Vec<CouplingRow>,
+    /// The active rows, in the order of the factorisation's columns.
+    pub active: Vec<usize>,
+    monitored: Vec<Monitored>,
+    places: HashMap<QuantityKey, usize>,
+    decisions: ByUnit,
+}
+
+impl<'a> Coupling<'a> {
+    pub fn new(ptdf: &'a Ptdf<'a>) -> Self {
+        let (places, decisions) = Default::default();
+        Self { ptdf, rows: Vec::new(), active: Vec::new(), monitored: Vec::new(), places, decisions }
+    }
+
+    /// The row starts inactive.
+    pub fn add(&mut self, Row { quantity, plane, compliance }: Row) {
+        let monitored = *self.places.entry(quantity.key()).or_insert_with(|| {
+            self.monitored.push(Monitored { quantity, weights: None, value: Affine::ZERO, is_current: false });
+            self.monitored.len() - 1
+        });
+        let status = RowStatus::Inactive;
+        self.rows.push(CouplingRow { monitored, plane, compliance, multiplier: 0.0, status, shifted: 0.0 });
+    }
+
+    pub fn activate(&mut self, row: usize) {
+        self.fetch_weights_of(row);
+        self.rows[row].status = RowStatus::Active;
+        self.active.push(row);
+    }
+
+    pub fn active_rows(&self) -> impl Iterator<Item = &CouplingRow> {
+        self.active.iter().map(|&row| &self.rows[row])
+    }
+
+    /// By row, the MW by which its value changes when the units' decisions change by `moves`.
+    pub fn changes_under(&self, moves: &[Affine]) -> Vec<f64> {
+        let by_quantity: Vec<Affine> = if self.is_large() {
+            let change_of = self.ptdf.values(moves);
+            self.monitored.iter().map(|monitored| change_of(&monitored.quantity)).collect()
+        } else {
+            let mut by_unit = ByUnit::default();
+            by_unit.fill(moves.len(), moves.iter().copied());
+            self.monitored
+                .iter()
+                .map(|monitored| self.weights_of(monitored).value(&by_unit.nominal, &by_unit.response))
+                .collect()
+        };
+        self.rows.iter().map(|row| row.plane.normal.dot(by_quantity[row.monitored])).collect()
+    }
+
+    fn weights_of(&self, monitored: &Monitored) -> Arc<PtdfRow> {
+        monitored.weights.clone().unwrap_or_else(|| self.ptdf.row(&monitored.quantity))
+    }
+
+    /// By unit, its weight in an active row.
+    pub fn weights(&self, row: &CouplingRow) -> &[f64] {
+        &self.monitored[row.monitored].weights.as_ref().expect("an active row has its weights").weights
+    }
+
+    /// Whether coarse products would differ from fine ones.
+    pub fn is_large(&self) -> bool {
+        self.prefers_network(0..self.monitored.len())
+    }
+
+    /// Moves the active rows' multipliers by `step` along `direction`, as far as their ranges allow.
+    pub fn move_multipliers(&mut self, direction: &[f64], step: f64) {
+        for (&row, rate) in self.active.iter().zip(direction) {
+            let row = &mut self.rows[row];
+            row.multiplier = row.plane.multipliers.clamp(row.multiplier + step * rate);
+        }
+    }
+
+    /// Call after any change of the decisions.
+    pub fn forget_values(&mut self) {
+        self.monitored.iter_mut().for_each(|monitored| monitored.is_current = false);
+    }
+
+    /// Takes note that one unit's decision has changed by `change`. Only the active rows keep their values.
+    pub fn follow(&mut self, unit: usize, change: Affine) {
+        let mut is_active = vec![false; self.monitored.len()];
+        self.active.iter().for_each(|&row| is_active[self.rows[row].monitored] = true);
+        for (monitored, is_active) in self.monitored.iter_mut().zip(is_active) {
+            match &monitored.weights {
+                Some(weights) if is_active => monitored.value += change * weights.weights[unit],
+                _ => monitored.is_current = false,
+            }
+        }
+    }
+
+    /// By active row, the MW by which it misses its bound. This is the gradient of the dual function.
+    pub fn residuals(&mut self, units: &Units, precision: Precision) -> Vec<f64> {
+        if self.active_rows().any(|row| !self.monitored[row.monitored].is_current) {
+            if precision == Precision::Coarse && self.prefers_network(self.active_rows().map(|row| row.monitored)) {
+                self.evaluate_on_network(units);
+            } else {
+                let wanted: Vec<usize> = self.active_rows().map(|row| row.monitored).collect();
+                self.evaluate_densely(units, wanted);
+            }
+        }
+        self.active_rows().map(|row| self.excess(row) - row.compliance * row.multiplier).collect()
+    }
+
+    /// For each quantity, the row outside the active set that it violates most, with the MW if above `threshold`.
+    pub fn violations(&mut self, units: &Units, precision: Precision, threshold: f64) -> Vec<(usize, f64)> {
+        let stale: Vec<usize> = (0..self.monitored.len()).filter(|&at| !self.monitored[at].is_current).collect();
+        if !self.prefers_network(stale.iter().copied()) {
+            self.evaluate_densely(units, stale);
+        } else {
+            self.evaluate_on_network(units);
+            if precision == Precision::Fine {
+                let is_near = |row: &&CouplingRow| self.excess(row).abs() < NETWORK_ROUNDING;
+                let near: Vec<usize> = self.rows.iter().filter(is_near).map(|row| row.monitored).collect();
+                let near: Vec<usize> = near.into_iter().filter(|at| stale.binary_search(at).is_ok()).collect();
+                near.iter().for_each(|&at| self.monitored[at].is_current = false);
+                self.evaluate_densely(units, near);
+            }
+        }
+        let mut found: Vec<(usize, f64)> = Vec::new();
+        let mut places = vec![usize::MAX; self.monitored.len()];
+        for (index, row) in self.rows.iter().enumerate().filter(|(_, row)| row.status != RowStatus::Active) {
+            let excess = orientation(row.status == RowStatus::Exceeded) * self.excess(row);
+            let violation = if row.plane.is_equality() { excess.abs() } else { excess };
+            if violation > threshold {
+                match found.get_mut(places[row.monitored]) {
+                    Some(known) if known.1 >= violation => {}
+                    Some(known) => *known = (index, violation),
+                    None => {
+                        places[row.monitored] = found.len();
+                        found.push((index, violation));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    pub fn fetch_weights_of(&mut self, row: usize) {
+        self.fetch_weights(self.rows[row].monitored);
+    }
+
+    /// At the last decisions for which the row was evaluated.
+    pub fn excess(&self, row: &CouplingRow) -> f64 {
+        row.plane.excess(self.monitored[row.monitored].value)
+    }
+
+    /// By unit, what its decisions pay when the given rows have the given multipliers. True if that took a sparse solve.
+    pub fn unit_prices(
+        &self,
+        multipliers: impl Iterator<Item = (usize, f64)>,
+        precision: Precision,
+        prices: &mut ByUnit,
+    ) -> bool {
+        let mut by_quantity = vec![Affine::ZERO; self.monitored.len()];
+        for (row, multiplier) in multipliers {
+            by_quantity[self.rows[row].monitored] += self.rows[row].plane.normal * multiplier;
+        }
+        let priced = || self.monitored.iter().zip(&by_quantity).filter(|(_, price)| **price != Affine::ZERO);
+        let units = self.ptdf.system.units.len();
+        if precision == Precision::Coarse
+            && self.ptdf.prefers_network(priced().map(|(monitored, _)| monitored.weights.as_deref()))
+        {
+            prices.fill(units, self.ptdf.unit_prices(priced().map(|(monitored, &price)| (&monitored.quantity, price))));
+            return true;
+        }
+        prices.fill(units, std::iter::repeat(Affine::ZERO));
+        for (monitored, price) in priced() {
+            let weights = self.weights_of(monitored);
+            weights.add_to(&mut prices.nominal, price.nominal);
+            weights.add_to(&mut prices.response, price.response);
+        }
+        false
+    }
+
+    /// The prices under the present multipliers.
+    pub fn present_prices(&self) -> ByUnit {
+        let mut prices = ByUnit::default();
+        self.unit_prices(self.rows.iter().map(|row| row.multiplier).enumerate(), Precision::Fine, &mut prices);
+        prices
+    }
+
+    fn prefers_network(&self, monitored: impl Iterator<Item = usize>) -> bool {
+        self.ptdf.prefers_network(monitored.map(|at| self.monitored[at].weights.as_deref()))
+    }
+
+    fn fetch_weights(&mut self, monitored: usize) {
+        let Monitored { quantity, weights, .. } = &mut self.monitored[monitored];
+        weights.get_or_insert_with(|| self.ptdf.row(quantity));
+    }
+
+    fn evaluate_on_network(&mut self, units: &Units) {
+        let value_of = self.ptdf.values(&units.decisions().collect::<Vec<_>>());
+        for monitored in self.monitored.iter_mut().filter(|monitored| !monitored.is_current) {
+            (monitored.value, monitored.is_current) = (value_of(&monitored.quantity), true);
+        }
+    }
+
+    fn evaluate_densely(&mut self, units: &Units, wanted: Vec<usize>) {
+        if !wanted.is_empty() {
+            self.decisions.fill(units.states.len(), units.decisions());
+        }
+        for at in wanted {
+            self.fetch_weights(at);
+            if let Monitored { weights: Some(weights), value, is_current: is_current @ false, .. } =
+                &mut self.monitored[at]
+            {
+                (*value, *is_current) = (weights.value(&self.decisions.nominal, &self.decisions.response), true);
+            }
+        }
+    }
+}

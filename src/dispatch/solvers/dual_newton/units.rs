@@ -1,0 +1,140 @@
+//! The states of all units.
+
+use super::unit::{Face, Polygon, UnitState};
+use crate::dispatch::affine::Affine;
+use crate::dispatch::program::{HalfPlane, UnitBlock, UnitBlocks};
+use std::sync::Arc;
+
+/// Which rows of each unit were active at an optimum: a guess that speeds up the start of a like problem.
+#[derive(Clone)]
+pub(in crate::dispatch) struct ActiveSet {
+    blocks: Arc<UnitBlocks>,
+    faces: Vec<Face>,
+    is_exceeded: Vec<bool>,
+}
+
+impl ActiveSet {
+    pub(super) fn fits(&self, blocks: &UnitBlocks) -> bool {
+        self.blocks.has_layout_of(blocks)
+    }
+
+    /// From the multipliers of the rows of all units in turn. Those of active rows lie strictly within their ranges.
+    pub fn from_multipliers(blocks: Arc<UnitBlocks>, multipliers: &[f64]) -> Self {
+        let mut is_exceeded = Vec::with_capacity(multipliers.len());
+        let face = |block: UnitBlock| {
+            let rows = || block.rows.iter().zip(&multipliers[block.first_row..]);
+            is_exceeded.extend(rows().map(|(row, &multiplier)| multiplier >= row.multipliers.high));
+            let is_active = |row: &HalfPlane, multiplier: f64| {
+                row.is_equality() || (multiplier > 0.0 && multiplier < row.multipliers.high)
+            };
+            let mut active = (0..).zip(rows()).filter(|(_, (row, multiplier))| is_active(row, **multiplier));
+            let Some((first, (edge, _))) = active.next() else { return Face::Interior };
+            let second = active.find(|(_, (row, _))| row.normal.cross(edge.normal) != 0.0);
+            second.map_or(Face::Edge(first), |(second, _)| Face::Vertex(first, second))
+        };
+        let faces = blocks.iter().map(face).collect();
+        Self { blocks, faces, is_exceeded }
+    }
+}
+
+/// A unit's row that its decision violates.
+pub(super) struct Violation {
+    pub unit: usize,
+    pub row: u32,
+    pub mw: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Units {
+    pub blocks: Arc<UnitBlocks>,
+    pub states: Vec<UnitState>,
+    /// For the rows of all units in turn.
+    is_exceeded: Vec<bool>,
+    /// The units that are not at a vertex, or may violate a row. All others are at rest and within their limits.
+    unsettled: Vec<usize>,
+    is_unsettled: Vec<bool>,
+}
+
+impl Units {
+    /// Each unit at its optimum for its price.
+    pub fn new(blocks: Arc<UnitBlocks>, prices: impl Iterator<Item = Affine>) -> Self {
+        let mut is_exceeded = vec![false; blocks.row_count()];
+        let optimal = |(block, price)| UnitState::optimal(&mut polygon(block, &mut is_exceeded), price);
+        let states = blocks.iter().zip(prices).map(optimal).collect();
+        Self::of(blocks, states, is_exceeded)
+    }
+
+    /// Each unit on its guessed face, whatever that makes of its multipliers. Call [`Self::reprice`] before a step.
+    pub fn guessed(blocks: Arc<UnitBlocks>, prices: impl Iterator<Item = Affine>, guess: &ActiveSet) -> Self {
+        let mut is_exceeded = guess.is_exceeded.clone();
+        let state = |((block, price), &face)| {
+            let mut polygon = polygon(block, &mut is_exceeded);
+            let state = UnitState::on_face(&polygon, price, face);
+            if state.is_finite() { state } else { UnitState::optimal(&mut polygon, price) }
+        };
+        let states = blocks.iter().zip(prices).zip(&guess.faces).map(state).collect();
+        Self::of(blocks, states, is_exceeded)
+    }
+
+    fn of(blocks: Arc<UnitBlocks>, states: Vec<UnitState>, is_exceeded: Vec<bool>) -> Self {
+        let (unsettled, is_unsettled) = ((0..states.len()).collect(), vec![true; states.len()]);
+        Self { blocks, states, is_exceeded, unsettled, is_unsettled }
+    }
+
+    /// Computes every state anew from its price. A unit keeps its face if its multipliers allow that; the others go
+    /// to their optimum, and are added to `changed`.
+    pub fn reprice(&mut self, prices: impl Iterator<Item = Affine>, changed: &mut Vec<usize>) {
+        for (unit, price) in prices.enumerate() {
+            let polygon = polygon(self.blocks.get(unit), &mut self.is_exceeded);
+            self.states[unit] = UnitState::on_face(&polygon, price, self.states[unit].face);
+            if !self.states[unit].has_valid_multipliers() {
+                let (state, mut polygon) = self.open(unit);
+                *state = UnitState::optimal(&mut polygon, price);
+                changed.push(unit);
+            }
+        }
+    }
+
+    pub fn active_set(&self) -> ActiveSet {
+        let faces = self.states.iter().map(|state| state.face).collect();
+        ActiveSet { blocks: self.blocks.clone(), faces, is_exceeded: self.is_exceeded.clone() }
+    }
+
+    pub fn decisions(&self) -> impl Iterator<Item = Affine> {
+        self.states.iter().map(|state| state.decision)
+    }
+
+    /// The units that can move without a change of face.
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        self.unsettled.iter().copied().filter(|&unit| !self.states[unit].face.is_vertex())
+    }
+
+    pub fn exceeded(&self, block: &UnitBlock) -> &[bool] {
+        &self.is_exceeded[block.first_row..][..block.rows.len()]
+    }
+
+    /// For a change of the unit's face.
+    pub fn open(&mut self, unit: usize) -> (&mut UnitState, Polygon<'_>) {
+        if !std::mem::replace(&mut self.is_unsettled[unit], true) {
+            self.unsettled.push(unit);
+        }
+        (&mut self.states[unit], polygon(self.blocks.get(unit), &mut self.is_exceeded))
+    }
+
+    /// The worst row of each unit that violates one by more than `tolerance`.
+    pub fn violations(&mut self, tolerance: f64) -> Vec<Violation> {
+        let mut found = Vec::new();
+        self.unsettled.retain(|&unit| {
+            let (state, block) = (&self.states[unit], self.blocks.get(unit));
+            let worst = state.worst_row(block.rows, &self.is_exceeded[block.first_row..]);
+            found.extend(worst.filter(|(_, mw)| *mw > tolerance).map(|(row, mw)| Violation { unit, row, mw }));
+            self.is_unsettled[unit] = !state.face.is_vertex() || worst.is_some();
+            self.is_unsettled[unit]
+        });
+        found
+    }
+}
+
+fn polygon<'p>(block: UnitBlock<'p>, is_exceeded: &'p mut [bool]) -> Polygon<'p> {
+    Polygon { block, is_exceeded: &mut is_exceeded[block.first_row..][..block.rows.len()] }
+}

@@ -1,0 +1,278 @@
+//! A grid with its units, its wind and its rules, in the numbers that the model needs.
+
+use super::cost::Curve;
+use super::line::Line;
+use crate::dispatch::affine::Affine;
+use crate::dispatch::rules::Rules;
+use crate::grid::{Cost, Grid, Network};
+use crate::vector::short_dot;
+use crate::{Error, Result};
+
+/// The share of an island's wind forecast by which the tie-break weighs participation against set-points.
+const TYPICAL_ERROR: f64 = 0.03;
+
+/// The farms of each region, as (bus index, forecast in MW).
+pub(crate) type Farms = [Vec<(usize, f64)>];
+
+pub(crate) struct System<'a> {
+    pub grid: &'a Grid,
+    pub network: &'a Network,
+    pub rules: &'a Rules,
+    /// The units with room to move. The others are part of `fixed_flows` and of each island's demand.
+    pub(in crate::dispatch) units: Vec<Unit>,
+    pub(in crate::dispatch) fixed_units: Vec<Unit>,
+    pub(in crate::dispatch) islands: Vec<Island>,
+    pub(in crate::dispatch) regions: usize,
+    /// By branch and then region, the flow that a relative error of 1 adds.
+    wind_flows: Vec<f64>,
+    /// By branch, the flow from all but `units`, with the reference bus making up the balance.
+    pub(in crate::dispatch) fixed_flows: Vec<f64>,
+    branch_islands: Vec<u32>,
+    /// In $/MWh. The solver sees costs divided by it.
+    pub(in crate::dispatch) price: f64,
+    /// MW by which the solver may miss a limit.
+    pub(in crate::dispatch) tolerance: f64,
+}
+
+pub(in crate::dispatch) struct Unit {
+    /// Index into `Grid::units`.
+    pub index: usize,
+    pub node: usize,
+    pub island: usize,
+    /// Finite: a missing limit is set far beyond any sensible dispatch.
+    pub min: f64,
+    pub max: f64,
+    /// The unit's weight in the tie-break: its range, or the grid's load where the range only stands for "no limit".
+    pub span: f64,
+    pub curve: Curve,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::dispatch) struct Island {
+    /// What the units with room to move must produce.
+    pub demand: f64,
+    /// By region, the forecast here: the total error is their product with the relative errors.
+    pub forecasts: Vec<f64>,
+    /// In MW. It puts participation factors on the scale of set-points.
+    pub typical_error: f64,
+    pub has_units: bool,
+}
+
+impl<'a> System<'a> {
+    pub fn new(grid: &'a Grid, units: &[(usize, Cost)], farms: &Farms, rules: &'a Rules) -> Result<Self> {
+        let network = grid.network()?;
+        let topology = &network.topology;
+        let blank = Island { forecasts: vec![0.0; farms.len()], ..Island::default() };
+        let mut islands = vec![blank; topology.references.len()];
+        let mut injections = vec![0.0; network.ground() + 1];
+        let mut inject = |bus: usize, mw: f64| {
+            injections[network.node(bus)] += mw;
+            islands[topology.island_of(bus)].demand -= mw;
+        };
+        let mut load = 0.0;
+        for (index, bus) in grid.buses.iter().enumerate().filter(|(_, bus)| bus.in_service) {
+            let mw = bus.load_mw * rules.load_scale + bus.shunt_mw;
+            inject(index, -mw);
+            load += mw.abs();
+        }
+        farms.iter().flatten().for_each(|&(bus, forecast)| inject(bus, forecast));
+
+        let limits = units.iter().flat_map(|(index, _)| [grid.units[*index].min_mw, grid.units[*index].max_mw]);
+        let size = if load > 0.0 { load } else { limits.filter(|mw| mw.is_finite()).fold(1.0, |a, b| b.abs().max(a)) };
+        let (mut movable, mut fixed_units) = (Vec::with_capacity(units.len()), Vec::new());
+        for (index, cost) in units {
+            let unit = &grid.units[*index];
+            let (min, max) = finite_limits(unit.min_mw, unit.max_mw, size);
+            let curve = Curve::new(cost, min, max, rules.constant_cost);
+            if min == max {
+                inject(unit.bus, min);
+            }
+            let (node, island) = (network.node(unit.bus), topology.island_of(unit.bus));
+            let span = if max - min <= 10.0 * size { max - min } else { size };
+            let list = if min == max { &mut fixed_units } else { &mut movable };
+            list.push(Unit { index: *index, node, island, min, max, span, curve });
+        }
+        movable.iter().for_each(|unit| islands[unit.island].has_units = true);
+        for (region, farms) in farms.iter().enumerate() {
+            farms.iter().for_each(|&(bus, forecast)| islands[topology.island_of(bus)].forecasts[region] += forecast);
+        }
+        for island in &mut islands {
+            let wind: f64 = island.forecasts.iter().map(|forecast| forecast.abs()).sum();
+            island.typical_error = if wind > 0.0 { TYPICAL_ERROR * wind } else { 1.0 };
+        }
+
+        let price = typical_price(&movable, islands.iter().map(|island| island.demand).sum());
+        if !(price.is_finite() && size.is_finite()) {
+            return Err(Error::input(format!(
+                "{}: loads or costs are too large to compute with; check them",
+                grid.name
+            )));
+        }
+        let island = |branch: &crate::grid::Branch| if branch.in_service { topology.island_of(branch.from) } else { 0 };
+        Ok(Self {
+            grid,
+            network,
+            rules,
+            units: movable,
+            fixed_units,
+            islands,
+            regions: farms.len(),
+            wind_flows: wind_flows(grid, network, farms),
+            fixed_flows: fixed_flows(grid, network, &injections),
+            branch_islands: grid.branches.iter().map(|branch| island(branch) as u32).collect(),
+            price,
+            tolerance: (1e-13 * size).max(1e-8),
+        })
+    }
+
+    /// By region, the flow on a branch that a relative error of 1 adds.
+    #[inline(always)]
+    pub(in crate::dispatch) fn wind_flows(&self, branch: usize) -> &[f64] {
+        &self.wind_flows[branch * self.regions..][..self.regions]
+    }
+
+    #[inline(always)]
+    pub(in crate::dispatch) fn island_of(&self, branch: usize) -> usize {
+        self.branch_islands[branch] as usize
+    }
+
+    /// The total error in MW on an island.
+    pub(in crate::dispatch) fn total_error(&self, island: usize, errors: &[f64]) -> f64 {
+        short_dot(&self.islands[island].forecasts, errors)
+    }
+
+    /// The generation cost in $/h, from the decisions of the units with room to move.
+    pub(in crate::dispatch) fn cost(&self, decisions: &[Affine]) -> f64 {
+        let fixed: f64 = self.fixed_units.iter().map(|unit| unit.curve.at(unit.min)).sum();
+        fixed + self.units.iter().zip(decisions).map(|(unit, decision)| unit.curve.at(decision.nominal)).sum::<f64>()
+    }
+
+    /// By branch, the flow at the forecast and its response to the total error, from the units' nodes and decisions.
+    pub(in crate::dispatch) fn flows(&self, by_node: impl Iterator<Item = (usize, Affine)>) -> Vec<Affine> {
+        let angles = self.network.angles(|injections: &mut [[f64; 2]]| {
+            for (node, decision) in by_node {
+                injections[node][0] += decision.nominal;
+                injections[node][1] += decision.response;
+            }
+        });
+        let flows = self.network.flows(&angles).zip(&self.fixed_flows);
+        flows.map(|([nominal, response], fixed)| Affine::new(nominal + fixed, response)).collect()
+    }
+
+    /// The same from the decisions of the units with room to move.
+    pub(in crate::dispatch) fn flows_under(&self, decisions: &[Affine]) -> Vec<Affine> {
+        self.flows(self.units.iter().zip(decisions).map(|(unit, &decision)| (unit.node, decision)))
+    }
+
+    pub(in crate::dispatch) fn fixed_flow(&self, line: &Line) -> f64 {
+        line.parts().map(|(branch, share)| share * self.fixed_flows[branch]).sum()
+    }
+
+    /// By region, the flow on a line that a relative error of 1 adds at the farms.
+    pub(in crate::dispatch) fn error_flows(&self, line: &Line) -> Vec<f64> {
+        let mut flows = self.wind_flows(line.branch).to_vec();
+        if let Some(outage) = line.outage {
+            flows.iter_mut().zip(self.wind_flows(outage.branch)).for_each(|(flow, moved)| *flow += outage.lodf * moved);
+        }
+        flows
+    }
+
+    /// The same, net of the units' `response` to the total error.
+    pub(in crate::dispatch) fn net_error_flows(&self, line: &Line, response: f64) -> Vec<f64> {
+        let mut flows = self.error_flows(line);
+        let forecasts = &self.islands[self.island_of(line.branch)].forecasts;
+        flows.iter_mut().zip(forecasts).for_each(|(flow, forecast)| *flow -= response * forecast);
+        flows
+    }
+
+    /// A line as users know it.
+    pub fn line_name(&self, line: &Line) -> String {
+        let name = self.branch_name(line.branch);
+        match line.outage {
+            Some(outage) => format!("{name} after the outage of {}", self.branch_name(outage.branch)),
+            None => name,
+        }
+    }
+
+    /// A branch as users know it.
+    pub fn branch_name(&self, branch: usize) -> String {
+        let [from, to] = self.branch_buses(branch);
+        format!("branch {} (bus {from} to {to})", branch + 1)
+    }
+
+    pub fn branch_buses(&self, branch: usize) -> [u64; 2] {
+        let branch = &self.grid.branches[branch];
+        [branch.from, branch.to].map(|bus| self.grid.buses[bus].number)
+    }
+}
+
+impl Island {
+    pub fn has_wind(&self) -> bool {
+        self.forecasts.iter().any(|&forecast| forecast != 0.0)
+    }
+}
+
+impl Unit {
+    /// The output from which the tie-break measures: units that tie share out the rest by their spans.
+    pub fn resting_output(&self) -> f64 {
+        if self.max - self.min > self.span { 0f64.clamp(self.min, self.max) } else { self.min }
+    }
+}
+
+/// About the mean price of serving `demand` from the cheapest units. It depends on no scenario, so that the
+/// tie-break, which it scales, does not either.
+fn typical_price(units: &[Unit], demand: f64) -> f64 {
+    let offer = |unit: &Unit| (unit.curve.marginal(unit.resting_output() + unit.span / 2.0), unit.span);
+    let mut offers: Vec<(f64, f64)> = units.iter().map(offer).collect();
+    offers.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut cost, mut served, mut left) = (0.0, 0.0, demand);
+    for unit in units {
+        let mw = unit.resting_output();
+        cost += (unit.curve.at(mw) - unit.curve.at(0.0)).abs();
+        served += mw.abs();
+        left -= mw;
+    }
+    for &(price, span) in &offers {
+        let mw = left.clamp(0.0, span);
+        cost += price.abs() * mw;
+        served += mw;
+        left -= mw;
+    }
+    // Where free units could serve all, congestion decides the cost, at the prices of the others.
+    let cheapest = offers.iter().map(|offer| offer.0.abs()).filter(|&price| price > 0.0).reduce(f64::min);
+    cheapest.map_or(1.0, |cheapest| (cost / served).max(0.01 * cheapest))
+}
+
+fn finite_limits(min: f64, max: f64, size: f64) -> (f64, f64) {
+    let far = 100.0 * size;
+    (min.max(max.min(0.0) - far), max.min(min.max(0.0) + far))
+}
+
+fn fixed_flows(grid: &Grid, network: &Network, injections: &[f64]) -> Vec<f64> {
+    let shift_flow = |branch: usize| -network.link(branch).2 * grid.branches[branch].shift_radians * grid.base_mva;
+    let angles = network.angles(|values: &mut [[f64; 1]]| {
+        values.as_flattened_mut().copy_from_slice(injections);
+        for branch in 0..grid.branches.len() {
+            let (from, to, _) = network.link(branch);
+            values[from][0] -= shift_flow(branch);
+            values[to][0] += shift_flow(branch);
+        }
+    });
+    network.flows(&angles).enumerate().map(|(branch, [flow])| flow + shift_flow(branch)).collect()
+}
+
+fn wind_flows(grid: &Grid, network: &Network, farms: &Farms) -> Vec<f64> {
+    const BATCH: usize = 8;
+    let mut table = vec![0.0; grid.branches.len() * farms.len()];
+    for (batch, regions) in farms.chunks(BATCH).enumerate() {
+        let angles = network.angles_from_few(|injections: &mut [[f64; BATCH]]| {
+            for (region, farms) in regions.iter().enumerate() {
+                farms.iter().for_each(|&(bus, forecast)| injections[network.node(bus)][region] += forecast);
+            }
+        });
+        for (row, flows) in table.chunks_exact_mut(farms.len()).zip(network.flows(&angles)) {
+            row[batch * BATCH..].iter_mut().zip(flows).for_each(|(entry, flow)| *entry = flow);
+        }
+    }
+    table
+}

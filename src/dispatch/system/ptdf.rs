@@ -1,0 +1,186 @@
+//! How the units' decisions add up to the quantities that couple them.
+//!
+//! The weights of a flow are its power transfer distribution factors (PTDFs). Their whole table does not fit a
+//! large grid. So a row of it is computed on demand, and a product with many rows is one sparse solve.
+
+use super::data::System;
+use super::line::{Line, LineKey};
+use crate::dispatch::affine::Affine;
+use crate::vector::{add_scaled, dots};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The cache of rows is emptied at this size.
+const MOST_CACHED_BYTES: usize = 128 << 20;
+/// A sparse solve costs about as much for each entry of the factor as a dense product does for this many weights.
+const WEIGHTS_PER_ENTRY: usize = 2;
+/// A row is sparse if all but this share of its weights are within rounding of 0.
+const SPARSE_SHARE: usize = 8;
+const ROUNDING: f64 = 1e-11;
+
+/// A weighted sum of the units' set-points, and the same sum of their participation factors.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::dispatch) enum Quantity {
+    /// The output of all units on an island.
+    Generation { island: usize },
+    /// The flow that the units cause, with the reference bus taking up their output.
+    Flow(Line),
+}
+
+/// Tells quantities apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::dispatch) enum QuantityKey {
+    Generation(usize),
+    Flow(LineKey),
+}
+
+impl Quantity {
+    pub fn island(&self, system: &System) -> usize {
+        match self {
+            Self::Generation { island } => *island,
+            Self::Flow(line) => system.island_of(line.branch),
+        }
+    }
+
+    pub fn key(&self) -> QuantityKey {
+        match self {
+            Self::Generation { island } => QuantityKey::Generation(*island),
+            Self::Flow(line) => QuantityKey::Flow(line.key()),
+        }
+    }
+}
+
+/// By unit, its weight in a quantity.
+pub(in crate::dispatch) struct PtdfRow {
+    pub weights: Vec<f64>,
+    /// The units with any weight, if they are few, as behind a radial line.
+    nonzeros: Option<Vec<usize>>,
+}
+
+impl PtdfRow {
+    fn new(mut weights: Vec<f64>) -> Self {
+        let matters = |weight: &f64| weight.abs() > ROUNDING;
+        let is_sparse = SPARSE_SHARE * weights.iter().filter(|weight| matters(weight)).count() < weights.len();
+        let nonzeros = is_sparse.then(|| {
+            weights.iter_mut().filter(|weight| !matters(weight)).for_each(|weight| *weight = 0.0);
+            (0..weights.len()).filter(|&unit| weights[unit] != 0.0).collect()
+        });
+        Self { weights, nonzeros }
+    }
+
+    /// The quantity under the units' set-points and participation factors.
+    pub fn value(&self, nominal: &[f64], response: &[f64]) -> Affine {
+        let term = |&unit: &usize| Affine::new(nominal[unit], response[unit]) * self.weights[unit];
+        match &self.nonzeros {
+            Some(units) => units.iter().map(term).fold(Affine::ZERO, |sum, term| sum + term),
+            None => dots(&self.weights, [nominal, response]).into(),
+        }
+    }
+
+    /// Adds this row, times `factor`, to `sums`.
+    pub fn add_to(&self, sums: &mut [f64], factor: f64) {
+        match &self.nonzeros {
+            _ if factor == 0.0 => {}
+            Some(units) => units.iter().for_each(|&unit| sums[unit] += factor * self.weights[unit]),
+            None => add_scaled(sums, factor, &self.weights),
+        }
+    }
+}
+
+/// The PTDFs of a system's units. All solves of the system share it, on any thread.
+pub(in crate::dispatch) struct Ptdf<'a> {
+    pub system: &'a System<'a>,
+    /// By unit.
+    nodes: Vec<u32>,
+    islands: Vec<u32>,
+    rows: Mutex<HashMap<QuantityKey, Arc<PtdfRow>>>,
+}
+
+impl<'a> Ptdf<'a> {
+    pub fn new(system: &'a System<'a>) -> Self {
+        Self {
+            system,
+            nodes: system.units.iter().map(|unit| unit.node as u32).collect(),
+            islands: system.units.iter().map(|unit| unit.island as u32).collect(),
+            rows: Mutex::default(),
+        }
+    }
+
+    pub fn row(&self, quantity: &Quantity) -> Arc<PtdfRow> {
+        let cache = || self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(row) = cache().get(&quantity.key()) {
+            return row.clone();
+        }
+        let row = Arc::new(PtdfRow::new(match quantity {
+            Quantity::Generation { island } => {
+                self.islands.iter().map(|&own| f64::from(own as usize == *island)).collect()
+            }
+            Quantity::Flow(line) => {
+                let by_node = self.system.network.sensitivity(line.parts());
+                self.nodes.iter().map(|&node| by_node[node as usize]).collect()
+            }
+        }));
+        let mut cache = cache();
+        if cache.len() * size_of_val(&row.weights[..]) > MOST_CACHED_BYTES {
+            cache.clear();
+        }
+        cache.insert(quantity.key(), row.clone());
+        row
+    }
+
+    /// Whether one sparse solve is faster than dense products with these rows. One that is not at hand counts as dense.
+    pub fn prefers_network<'r>(&self, rows: impl Iterator<Item = Option<&'r PtdfRow>>) -> bool {
+        let weights = |row: Option<&PtdfRow>| {
+            row.and_then(|row| row.nonzeros.as_ref()).map_or(self.nodes.len(), |few| 4 * few.len())
+        };
+        rows.map(weights).sum::<usize>() > WEIGHTS_PER_ENTRY * (self.system.network.size() + 800)
+    }
+
+    /// Gives the value of any quantity under these decisions, after one sparse solve.
+    pub fn values(&self, decisions: &[Affine]) -> impl Fn(&Quantity) -> Affine + use<'a> {
+        let network = self.system.network;
+        let mut generation = vec![Affine::ZERO; self.system.islands.len()];
+        let angles = network.angles(|injections: &mut [[f64; 2]]| {
+            for ((decision, &node), &island) in decisions.iter().copied().zip(&self.nodes).zip(&self.islands) {
+                injections[node as usize][0] += decision.nominal;
+                injections[node as usize][1] += decision.response;
+                generation[island as usize] += decision;
+            }
+        });
+        move |quantity| match quantity {
+            Quantity::Generation { island } => generation[*island],
+            Quantity::Flow(line) => line.flow(|branch| {
+                let (from, to, susceptance) = network.link(branch);
+                (Affine::from(angles[from]) - Affine::from(angles[to])) * susceptance
+            }),
+        }
+    }
+
+    /// By unit, what its decisions pay when each quantity has a price. It takes one sparse solve.
+    pub fn unit_prices<'q>(
+        &self,
+        priced: impl Iterator<Item = (&'q Quantity, Affine)>,
+    ) -> impl Iterator<Item = Affine> {
+        let network = self.system.network;
+        let mut by_island = vec![Affine::ZERO; self.system.islands.len()];
+        let by_node = network.angles_from_few(|injections: &mut [[f64; 2]]| {
+            for (quantity, price) in priced {
+                match quantity {
+                    Quantity::Generation { island } => by_island[*island] += price,
+                    Quantity::Flow(line) => {
+                        for (branch, share) in line.parts() {
+                            let (from, to, susceptance) = network.link(branch);
+                            for (node, weight) in [(from, share * susceptance), (to, -share * susceptance)] {
+                                injections[node][0] += weight * price.nominal;
+                                injections[node][1] += weight * price.response;
+                            }
+                        }
+                    }
+                }
+            }
+        });
+        let price =
+            move |(&node, &island): (&u32, &u32)| by_island[island as usize] + Affine::from(by_node[node as usize]);
+        self.nodes.iter().zip(&self.islands).map(price)
+    }
+}

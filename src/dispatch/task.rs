@@ -1,0 +1,55 @@
+//! A problem for row generation: the errors that a dispatch must withstand, and the lines that count.
+
+use super::affine::Affine;
+use super::model::{LineLimit, Model};
+use super::separation::{Contingencies, ErrorSet, Screen, Separator};
+use super::system::Line;
+
+pub(super) struct Task<'t> {
+    pub set: &'t mut dyn ErrorSet,
+    /// Made for `set`, or for a set around it.
+    pub screen: &'t Screen,
+    /// Whether a line's limits count.
+    pub includes: &'t dyn Fn(&Line) -> bool,
+    /// The solve fails after so many of the solver's steps.
+    pub most_steps: usize,
+}
+
+impl<'t> Task<'t> {
+    pub fn new(set: &'t mut dyn ErrorSet, screen: &'t Screen) -> Self {
+        Self { set, screen, includes: &|_| true, most_steps: usize::MAX }
+    }
+
+    /// For each branch, a limit after some outage that `flows` violate.
+    pub fn outage_limits(
+        &mut self,
+        model: &Model,
+        contingencies: &mut Contingencies,
+        flows: &[Affine],
+    ) -> Vec<LineLimit> {
+        let separator = Separator::new(model, flows, self.screen);
+        let find = |set: &mut dyn ErrorSet, line: &Line| {
+            if (self.includes)(line) { separator.any_violated(set, line) } else { None }
+        };
+        separator.overloads_after_outages(self.set, contingencies, usize::MAX, find)
+    }
+
+    /// Up to `most` limits that `flows` violate, other than those that a solver holds already.
+    pub fn violated_limits(
+        &mut self,
+        model: &Model,
+        contingencies: &mut Contingencies,
+        flows: &[Affine],
+        is_held: impl Fn(&LineLimit) -> bool,
+        most: usize,
+    ) -> Vec<LineLimit> {
+        let separator = Separator::new(model, flows, self.screen);
+        let find = |set: &mut dyn ErrorSet, line: &Line| {
+            let found = if (self.includes)(line) { separator.any_violated(set, line) } else { None }?;
+            // A limit that the solver holds is violated by rounding at most, but it may hide a worse one.
+            let found = if is_held(&found) { separator.most_violated(set, line)? } else { found };
+            (!is_held(&found)).then_some(found)
+        };
+        separator.overloads(self.set, contingencies, most, find)
+    }
+}

@@ -1,0 +1,180 @@
+//! One solve of one sample by each method.
+
+use super::Method;
+use super::stopwatch::{Phase, Stopwatch};
+use crate::compression::{BoundingBox, Enclosure, Hull, HullError, MOST_DIMENSIONS, Moments};
+use crate::dispatch::{
+    self, Activity, BoxSet, Dropped, Effort, Ellipsoid, Engine, ErrorSet, Infeasibility, Listing, Optimum, SampleSet,
+    Solved, Support, TooLarge, Verdict,
+};
+use crate::{Error, Scenarios};
+use std::borrow::Cow;
+
+/// Why an attempt gives no dispatch.
+pub(super) enum Stop {
+    Infeasible(Infeasibility),
+    Skipped(String),
+    Error(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(super) struct Attempt {
+    pub optimum: Optimum,
+    pub support: Option<Support>,
+    /// The hull or the box, and the indices in the whole sample of the scenarios that fix it.
+    pub enclosure: Option<(Box<dyn Enclosure>, Vec<usize>)>,
+}
+
+/// The scenarios in the problem: all of a sample, or those left after discarding.
+pub(super) struct Part<'a> {
+    pub whole: &'a Scenarios,
+    pub kept: Option<Vec<usize>>,
+}
+
+impl Part<'_> {
+    fn scenarios(&self) -> Cow<'_, Scenarios> {
+        self.kept.as_ref().map_or(Cow::Borrowed(self.whole), |kept| Cow::Owned(self.whole.select(kept)))
+    }
+
+    fn set(&self) -> SampleSet<'_> {
+        self.kept.as_ref().map_or_else(|| SampleSet::new(self.whole), |kept| SampleSet::part(self.whole, kept.clone()))
+    }
+
+    fn enclosed_by(&self, enclosure: impl Enclosure + 'static) -> Option<(Box<dyn Enclosure>, Vec<usize>)> {
+        let in_whole = |&index: &usize| self.kept.as_ref().map_or(index, |kept| kept[index]);
+        let members = enclosure.members().iter().map(in_whole).collect();
+        Some((Box::new(enclosure), members))
+    }
+}
+
+/// Keeps the factorisation, the PTDFs and the last optimum from one solve to the next.
+pub(super) struct Dispatcher<'a> {
+    pub engine: Engine<'a>,
+    pub stopwatch: Stopwatch,
+    /// What a hull or an explicit model may take.
+    pub memory_bytes: u64,
+    /// Of the last explicit model.
+    pub key_lines: Option<usize>,
+    /// The outages left out for the present sample, once they have been looked for.
+    pub dropped: Option<Dropped>,
+    last: Option<Optimum>,
+}
+
+impl<'a> Dispatcher<'a> {
+    pub fn new(engine: Engine<'a>, stopwatch: Stopwatch, memory_bytes: u64) -> Self {
+        Self { engine, stopwatch, memory_bytes, key_lines: None, dropped: None, last: None }
+    }
+
+    pub fn attempt(&mut self, method: Method, part: &Part) -> Result<Attempt, Stop> {
+        self.engine.watch.report(Activity::Compressing);
+        match method {
+            Method::None => self.exactly(part, Some(&part.scenarios())),
+            Method::Hull => self.by_hull(part),
+            Method::Box => self.by_box(part),
+            Method::LineHull => self.exactly(part, None),
+            Method::Deterministic => self.uncertified(&mut BoxSet::no_error(self.engine.model.system)),
+            Method::Gaussian => self.by_moments(part),
+        }
+    }
+
+    /// With rows written for the `listed` scenarios, or else with rows added as they are violated.
+    fn exactly(&mut self, part: &Part, listed: Option<&Scenarios>) -> Result<Attempt, Stop> {
+        let mut set = part.set();
+        self.stopwatch.lap(Phase::Compress);
+        let solved = match listed {
+            Some(listed) => self.explicitly(&Listing::Scenarios(listed), &mut set)?,
+            None => self.lazily(&mut set)?,
+        };
+        let support = dispatch::count_support(&self.engine, &solved, set, part.whole);
+        self.stopwatch.lap(Phase::Support);
+        Ok(Attempt { optimum: solved.optimum, support: Some(support?), enclosure: None })
+    }
+
+    fn by_hull(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let scenarios = part.scenarios();
+        let hull = Hull::new(&scenarios, self.memory_bytes).map_err(|error| match error {
+            HullError::TooManyDimensions(rank) => Stop::Skipped(format!(
+                "the scenarios span {rank} dimensions and `hull` is practical up to {MOST_DIMENSIONS}; {INSTEAD}"
+            )),
+            HullError::TooLarge(bytes) => self.too_large("hull", bytes),
+            HullError::Qhull(message) => Error::failure(format!("Qhull failed: {message}; {INSTEAD}")).into(),
+        })?;
+        let attempt = self.exactly(part, Some(&scenarios.select(hull.members())))?;
+        Ok(Attempt { enclosure: part.enclosed_by(hull), ..attempt })
+    }
+
+    fn by_box(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let bounds = BoundingBox::new(&part.scenarios());
+        self.stopwatch.lap(Phase::Compress);
+        let set = BoxSet::new(&bounds.ranges);
+        let optimum = self.explicitly(&Listing::Box(&set), &mut set.clone())?.optimum;
+        Ok(Attempt { optimum, support: None, enclosure: part.enclosed_by(bounds) })
+    }
+
+    fn by_moments(&mut self, part: &Part) -> Result<Attempt, Stop> {
+        let risk = self.engine.model.system.rules.gaussian_risk;
+        let deviations = std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * risk);
+        let mut set = Ellipsoid::new(Moments::new(&part.scenarios()), deviations);
+        self.stopwatch.lap(Phase::Compress);
+        self.uncertified(&mut set)
+    }
+
+    fn uncertified(&mut self, set: &mut dyn ErrorSet) -> Result<Attempt, Stop> {
+        Ok(Attempt { optimum: self.lazily(set)?.optimum, support: None, enclosure: None })
+    }
+
+    fn lazily(&mut self, set: &mut dyn ErrorSet) -> Result<Solved<'a>, Stop> {
+        self.choose_outages(set)?;
+        let verdict = self.engine.optimise(set, self.last.as_ref());
+        self.conclude(verdict?, set)
+    }
+
+    fn explicitly(&mut self, listing: &Listing, set: &mut dyn ErrorSet) -> Result<Solved<'a>, Stop> {
+        self.choose_outages(set)?;
+        let mut effort = Effort::default();
+        let ended = dispatch::solve_explicitly(&mut self.engine, listing, set, self.memory_bytes, &mut effort);
+        self.stopwatch.book(Phase::Formulate, effort.formulating);
+        self.key_lines = Some(effort.key_lines);
+        let verdict = ended?.map_err(|TooLarge(bytes)| self.too_large("explicit model", bytes))?;
+        self.conclude(verdict, set)
+    }
+
+    /// Once for each sample, before any of it is discarded.
+    fn choose_outages(&mut self, set: &mut dyn ErrorSet) -> Result<(), Stop> {
+        if self.engine.model.system.rules.drop_unsurvivable && self.dropped.is_none() {
+            let (dropped, start) = dispatch::drop_unsurvivable(&mut self.engine, set)?;
+            (self.dropped, self.last) = (Some(dropped), start);
+            self.stopwatch.lap(Phase::Formulate);
+        }
+        Ok(())
+    }
+
+    fn conclude(&mut self, verdict: Verdict<'a>, set: &mut dyn ErrorSet) -> Result<Solved<'a>, Stop> {
+        let ended = match verdict {
+            Verdict::Optimal(solved) => {
+                self.engine.check_bounded(&solved.optimum)?;
+                self.last = Some(solved.optimum.clone());
+                Ok(*solved)
+            }
+            Verdict::Infeasible(conflict) => {
+                Err(Stop::Infeasible(dispatch::diagnose(&mut self.engine, set, &conflict)))
+            }
+        };
+        self.stopwatch.lap(Phase::Solve);
+        ended
+    }
+
+    fn too_large(&self, what: &str, bytes: u64) -> Stop {
+        let [needed, allowed] = [bytes, self.memory_bytes].map(|bytes| bytes as f64 / 1e9);
+        Stop::Skipped(format!(
+            "the {what} needs about {needed:.1} GB of memory and {allowed:.1} GB are at hand; {INSTEAD}"
+        ))
+    }
+}
+
+const INSTEAD: &str = "use `line-hull`, which is exact at any size";
