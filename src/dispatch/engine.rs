@@ -131,14 +131,14 @@ impl<'a> Engine<'a> {
                     screen: None,
                 })));
             }
-            let is_congested = handover::is_worthwhile(model, &master, violated.len());
+            let is_congested = handover::is_worthwhile(model, &master, &iterate, violated.len());
             violated
                 .into_iter()
                 .flat_map(|limit| task.set.with_neighbours(model.system, limit))
                 .for_each(|limit| master.add(limit));
             if is_congested && std::mem::take(&mut may_hand_over) {
                 let (contingencies, watch) = (&mut self.contingencies, &self.watch);
-                let near = handover::restart_near_optimum(model, &master, &iterate.flows, task, contingencies, watch)?;
+                let near = handover::restart_near_optimum(model, &master, &iterate, task, contingencies, watch)?;
                 // That start too only saves time. If it leads nowhere, the present one goes on.
                 if let Some(Ok(verdict)) = near.map(|near| self.take_rounds(near, task, false)) {
                     return Ok(verdict);

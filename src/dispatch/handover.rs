@@ -5,7 +5,7 @@
 
 use super::affine::Affine;
 use super::interval::Side;
-use super::master::Master;
+use super::master::{Iterate, Master};
 use super::model::{LineLimit, Model, Objective};
 use super::separation::{Contingencies, Direction};
 use super::solvers::{ActiveSet, InteriorPoint, Outcome, Solver};
@@ -26,18 +26,29 @@ const WATCHED: f64 = 0.05;
 /// For each entry of the grid's factor, the work of the dual Newton solver that equals about a fifth of an interior-point solve.
 const WORK_PER_ENTRY: usize = 2_000;
 
-/// Whether the dual Newton solver has worked for a good part of what the other would cost, and is far from done.
-pub(super) fn is_worthwhile(model: &Model, master: &Master, violated: usize) -> bool {
-    let (solver, size) = (&master.solver, model.system.network.size() + 400);
-    solver.work() > WORK_PER_ENTRY * size && 2 * violated >= solver.active_rows().max(64)
+/// With this many active rows, the lines still overloaded tell what is to come.
+const TELLING_ROWS: usize = 32;
+
+/// Whether the dual Newton solver is far from done, and either has worked for a good part of what the other would
+/// cost, or is plainly going to cost more. `violated` is the size of its next batch.
+pub(super) fn is_worthwhile(model: &Model, master: &Master, iterate: &Iterate, violated: usize) -> bool {
+    let (solver, part) = (&master.solver, WORK_PER_ENTRY * (model.system.network.size() + 400));
+    if solver.active_rows() < TELLING_ROWS || 2 * violated < solver.active_rows().max(2 * TELLING_ROWS) {
+        return false;
+    }
+    // About half of the lines overloaded at the forecast will bind, and each takes about three steps.
+    let overloaded =
+        iterate.flows.iter().zip(&model.ratings.normal).filter(|(flow, rating)| flow.nominal.abs() > **rating);
+    let rows = solver.active_rows() + overloaded.count() / 2;
+    solver.work() > part || 3 * rows * solver.work_of_a_step(rows / 2, rows / 2) > 4 * part
 }
 
-/// A master problem for the same task that starts near its optimum. `flows` are those of the present one's optimum.
+/// A master problem for the same task that starts near its optimum. `iterate` is the present one's optimum.
 /// None if the interior-point solver finds no optimum, as when there is none.
 pub(super) fn restart_near_optimum<'a>(
     model: &'a Model<'a>,
     master: &Master<'a>,
-    flows: &[Affine],
+    iterate: &Iterate,
     task: &mut Task,
     contingencies: &mut Contingencies,
     watch: &Watch,
@@ -45,7 +56,8 @@ pub(super) fn restart_near_optimum<'a>(
     let (system, totals) = (model.system, master.totals.clone());
     let (blocks, balance_rows) =
         (Arc::new(model.unit_blocks(&totals, Objective::CostWithCoarseTieBreak)), model.balance_rows(&totals));
-    let (mut solver, mut limits) = (InteriorPoint::new(&model.ptdf, &blocks), master.limits.clone());
+    let (mut solver, mut limits) =
+        (InteriorPoint::new(&model.ptdf, &blocks, iterate.answer.decisions.clone()), master.limits.clone());
     balance_rows
         .iter()
         .copied()
@@ -62,7 +74,7 @@ pub(super) fn restart_near_optimum<'a>(
 
     // Without errors a line has only two rows, and all of them cost less than finding the right ones.
     let is_calm = totals.iter().all(|totals| totals.is_calm());
-    let found = loaded_limits(model, flows, task, if is_calm { f64::NEG_INFINITY } else { NEAR_AT_START });
+    let found = loaded_limits(model, &iterate.flows, task, if is_calm { f64::NEG_INFINITY } else { NEAR_AT_START });
     add(&mut solver, task, found);
     for gap in PAUSES.into_iter().filter(|_| !is_calm || contingencies.enforced() > 0).collect::<Vec<_>>() {
         let Ok(decisions) = solver.iterate_until(gap, watch) else { return watch.check_time().map(|()| None) };

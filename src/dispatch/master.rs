@@ -56,7 +56,7 @@ impl LimitSet {
 
 /// A solved master problem.
 pub(super) struct Iterate {
-    answer: Answer,
+    pub answer: Answer,
     /// By branch.
     pub flows: Vec<Affine>,
 }

@@ -72,7 +72,7 @@ fn all_solvers_give_the_same_cost_and_the_same_price_of_energy() {
         let blocks = Arc::new(model.unit_blocks(&totals, Objective::Cost));
         let solvers: [Box<dyn Solver>; 3] = [
             Box::new(GeneralSolver::new(system, &blocks, vec![totals[0].range().magnitude()])),
-            Box::new(InteriorPoint::new(&model.ptdf, &blocks)),
+            Box::new(InteriorPoint::new(&model.ptdf, &blocks, vec![Default::default(); blocks.len()])),
             Box::new(DualNewton::new(&model.ptdf, blocks.clone(), WarmStart { rows: Vec::new(), active_set: None })),
         ];
         let [clarabel, ours @ ..] = solvers.map(|mut solver| {
@@ -101,14 +101,8 @@ fn the_interior_point_start_leaves_few_steps_to_the_same_dispatch() {
             let Ok(Ok(iterate)) = bare.solve(&engine.watch) else { panic!("the units have a dispatch") };
             let screen = Screen::around(model.system, set);
             let task = &mut Task { most_steps: direct.binding.len(), ..Task::new(set, &screen) };
-            let near = handover::restart_near_optimum(
-                model,
-                &bare,
-                &iterate.flows,
-                task,
-                &mut engine.contingencies,
-                &engine.watch,
-            );
+            let near =
+                handover::restart_near_optimum(model, &bare, &iterate, task, &mut engine.contingencies, &engine.watch);
             let handed_over = engine.generate_rows(near.unwrap().unwrap(), task).unwrap().solved().unwrap();
             assert!(is_same_dispatch(&handed_over.optimum, &direct), "seed {seed}");
         });

@@ -120,13 +120,19 @@ impl Network {
 
     /// By node, what 1 MW injected there adds to a weighted sum of branch flows: that sum's PTDFs.
     pub fn sensitivity(&self, weighted_branches: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
-        let angles = self.angles_from_few(|injections: &mut [[f64; 1]]| {
-            for (branch, weight) in weighted_branches {
-                let (from, to, susceptance) = self.link(branch);
-                injections[from][0] += weight * susceptance;
-                injections[to][0] -= weight * susceptance;
+        self.sensitivities([weighted_branches]).into_flattened()
+    }
+
+    /// The same for `K` sums at once.
+    pub fn sensitivities<const K: usize>(&self, sums: [impl IntoIterator<Item = (usize, f64)>; K]) -> Vec<[f64; K]> {
+        self.angles_from_few(|injections: &mut [[f64; K]]| {
+            for (set, weighted_branches) in sums.into_iter().enumerate() {
+                for (branch, weight) in weighted_branches {
+                    let (from, to, susceptance) = self.link(branch);
+                    injections[from][set] += weight * susceptance;
+                    injections[to][set] -= weight * susceptance;
+                }
             }
-        });
-        angles.into_flattened()
+        })
     }
 }

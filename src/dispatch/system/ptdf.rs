@@ -8,12 +8,14 @@ use super::line::{Line, LineKey};
 use crate::dispatch::affine::Affine;
 use crate::vector::{add_scaled, dots};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The cache of rows is emptied at this size.
 const MOST_CACHED_BYTES: usize = 128 << 20;
 /// A sparse solve costs about as much for each entry of the factor as a dense product does for this many weights.
 const WEIGHTS_PER_ENTRY: usize = 2;
+/// Rows that share one sparse solve, one in each SIMD lane.
+const LANES: usize = 4;
 /// A row is sparse if all but this share of its weights are within rounding of 0.
 const SPARSE_SHARE: usize = 8;
 const ROUNDING: f64 = 1e-11;
@@ -107,24 +109,43 @@ impl<'a> Ptdf<'a> {
     }
 
     pub fn row(&self, quantity: &Quantity) -> Arc<PtdfRow> {
-        let cache = || self.rows.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(row) = cache().get(&quantity.key()) {
-            return row.clone();
-        }
-        let row = Arc::new(PtdfRow::new(match quantity {
+        let known = self.cache().get(&quantity.key()).cloned();
+        known.unwrap_or_else(|| match quantity {
             Quantity::Generation { island } => {
-                self.islands.iter().map(|&own| f64::from(own as usize == *island)).collect()
+                self.keep(quantity.key(), self.islands.iter().map(|&own| f64::from(own as usize == *island)))
             }
             Quantity::Flow(line) => {
                 let by_node = self.system.network.sensitivity(line.parts());
-                self.nodes.iter().map(|&node| by_node[node as usize]).collect()
+                self.keep(quantity.key(), self.nodes.iter().map(|&node| by_node[node as usize]))
             }
-        }));
-        let mut cache = cache();
+        })
+    }
+
+    /// Computes rows that are about to be needed, several in each sparse solve.
+    pub fn prefetch<'q>(&self, quantities: impl Iterator<Item = &'q Quantity>) {
+        let missing = quantities.filter(|quantity| !self.cache().contains_key(&quantity.key()));
+        let mut lines: Vec<&Line> = missing
+            .filter_map(|quantity| if let Quantity::Flow(line) = quantity { Some(line) } else { None })
+            .collect();
+        lines.dedup_by_key(|line| line.key());
+        for batch in lines.as_chunks::<LANES>().0 {
+            let by_node = self.system.network.sensitivities(batch.map(Line::parts));
+            for (lane, line) in batch.iter().enumerate() {
+                self.keep(QuantityKey::Flow(line.key()), self.nodes.iter().map(|&node| by_node[node as usize][lane]));
+            }
+        }
+    }
+
+    fn cache(&self) -> MutexGuard<'_, HashMap<QuantityKey, Arc<PtdfRow>>> {
+        self.rows.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn keep(&self, key: QuantityKey, weights: impl Iterator<Item = f64>) -> Arc<PtdfRow> {
+        let (row, mut cache) = (Arc::new(PtdfRow::new(weights.collect())), self.cache());
         if cache.len() * size_of_val(&row.weights[..]) > MOST_CACHED_BYTES {
             cache.clear();
         }
-        cache.insert(quantity.key(), row.clone());
+        cache.insert(key, row.clone());
         row
     }
 

@@ -71,6 +71,7 @@ enum Restored {
 impl<'a> DualNewton<'a> {
     pub fn new(ptdf: &'a Ptdf<'a>, blocks: Arc<UnitBlocks>, start: WarmStart) -> Self {
         let mut coupling = Coupling::new(ptdf);
+        ptdf.prefetch(start.rows.iter().filter(|(_, multiplier)| *multiplier != 0.0).map(|(row, _)| &row.quantity));
         for (index, (row, multiplier)) in start.rows.into_iter().enumerate() {
             coupling.add(row);
             coupling.rows[index].multiplier = row.plane.multipliers.clamp(multiplier);
@@ -227,7 +228,7 @@ impl<'a> DualNewton<'a> {
             }
             watch.check_time()?;
             self.steps += 1;
-            self.work += self.work_of_a_step();
+            self.work += self.work_of_a_step(self.active_rows(), self.hessian.slots());
             if self.steps > self.most_steps || attempt > self.units.blocks.row_count() + self.coupling.rows.len() + 100
             {
                 break;
@@ -251,9 +252,9 @@ impl<'a> DualNewton<'a> {
         Err(did_not_converge())
     }
 
-    fn work_of_a_step(&self) -> usize {
-        let (size, active) = (self.coupling.ptdf.system.network.size(), self.coupling.active.len());
-        3 * size / 2 + 40 * self.units.states.len() + 2 * active * (active + self.hessian.slots())
+    /// With so many active rows and free directions.
+    pub fn work_of_a_step(&self, active: usize, free: usize) -> usize {
+        3 * self.coupling.ptdf.system.network.size() / 2 + 40 * self.units.states.len() + 2 * active * (active + free)
     }
 
     /// Multipliers that keep growing make a proof long before a direction does.

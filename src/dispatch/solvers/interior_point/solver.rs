@@ -9,14 +9,14 @@ use crate::dispatch::watch::Watch;
 use crate::{Error, Result};
 use std::collections::HashMap;
 
-/// Every slack starts at this many MW or more, and its product with its multiplier at this.
-const START: f64 = 100.0;
+/// The product of each slack with its multiplier at the start.
+const FIRST_GAP: f64 = 1000.0;
 /// The mean of those products at which the active rows are plain to see, and that which will do if rounding stops
 /// the progress.
 const WANTED_GAP: f64 = 1e-8;
 const ACCEPTED_GAP: f64 = 1e-5;
 /// The mean grows past this where there is no optimum.
-const DIVERGED_GAP: f64 = 1e6;
+const DIVERGED_GAP: f64 = 1e7;
 const MOST_ITERATIONS: usize = 150;
 /// The share of the way to the boundary that a step goes.
 const TO_BOUNDARY: f64 = 0.99;
@@ -24,7 +24,7 @@ const TO_BOUNDARY: f64 = 0.99;
 /// by this much for each MW that it moves. Both keep the linear system accurate, and neither moves the optimum.
 const ROW_REGULARISATION: f64 = 1e-5;
 const UNIT_REGULARISATION: f64 = 1e-8;
-/// A row is active if its slack is less than this many MW for each unit of its multiplier.
+/// The usual ratio of slacks to multipliers. A row with less slack is active, and no row starts with less.
 const MW_PER_MULTIPLIER: f64 = 100.0;
 
 /// A nonnegative number and its multiplier, whose product the method drives to 0.
@@ -74,7 +74,7 @@ impl SiteRow {
 
     /// As a central row would stand at a mean product of `gap`.
     fn start_at(&mut self, point: Affine, gap: f64) {
-        let primal = self.plane.excess(point).abs().max((gap * START).sqrt());
+        let primal = self.plane.excess(point).abs().max((gap * MW_PER_MULTIPLIER).sqrt());
         let dual = (gap / primal).min(0.5 * self.plane.multipliers.high);
         let lacking = self.plane.multipliers.high - dual;
         self.variables = RowVariables {
@@ -131,7 +131,8 @@ struct Step {
 }
 
 impl<'a> InteriorPoint<'a> {
-    pub fn new(ptdf: &'a Ptdf<'a>, blocks: &'a UnitBlocks) -> Self {
+    /// The `decisions` to start from need not keep any row.
+    pub fn new(ptdf: &'a Ptdf<'a>, blocks: &'a UnitBlocks, decisions: Vec<Affine>) -> Self {
         let rows = blocks.iter().enumerate().flat_map(|(site, block)| {
             block.rows.iter().map(move |&plane| SiteRow {
                 site,
@@ -146,9 +147,9 @@ impl<'a> InteriorPoint<'a> {
             rows: rows.collect(),
             quantities: Vec::new(),
             sites: HashMap::new(),
-            decisions: blocks.iter().map(|block| Affine::new(block.idle_output, 0.0)).collect(),
+            decisions,
             started: 0,
-            gap: START,
+            gap: FIRST_GAP,
             iterations: 0,
         }
     }
