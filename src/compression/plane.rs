@@ -3,7 +3,7 @@
 use crate::vector::{larger, widened};
 
 /// Points no further outside than this are left out.
-const TOLERANCE: f64 = 1e-10;
+const TOLERANCE: f64 = 1e-9;
 const LANES: usize = 16;
 
 /// A point and its label.
@@ -61,7 +61,7 @@ impl PlaneHull {
         let mut chain = |points: &mut dyn Iterator<Item = &Vertex>| {
             let first = hull.len();
             for point in points {
-                while hull.len() >= first + 2 && !turns_left(hull[hull.len() - 2].0, hull[hull.len() - 1].0, point.0) {
+                while hull.len() >= first + 2 && !is_corner(hull[hull.len() - 2].0, hull[hull.len() - 1].0, point.0) {
                     hull.pop();
                 }
                 hull.push(*point);
@@ -92,8 +92,13 @@ fn fence(normal: [f64; 2], through: [f64; 2]) -> [f64; 3] {
     [normal[0], normal[1], normal[0] * through[0] + normal[1] * through[1] + TOLERANCE]
 }
 
-fn turns_left(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> bool {
-    (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])
+/// Whether the way from `a` to `c` turns left at `b`, by more than rounding. Otherwise a flat cloud, which is what a
+/// radial line sees, would get vertices at random.
+fn is_corner(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> bool {
+    let (first, second) = ([b[0] - a[0], b[1] - a[1]], [c[0] - b[0], c[1] - b[1]]);
+    let goes_on = first[0] * second[0] + first[1] * second[1] > 0.0;
+    let rounding = if goes_on { TOLERANCE * (c[0] - a[0]).abs().max((c[1] - a[1]).abs()) } else { 0.0 };
+    first[0] * second[1] - first[1] * second[0] > rounding
 }
 
 /// The places of the points beyond some fence; all of them if there is no fence.
@@ -144,5 +149,15 @@ mod tests {
                 assert!(reach(hull.furthest([cos, sin]).unwrap().1) > best - 1e-9);
             }
         }
+    }
+
+    #[test]
+    fn points_on_a_line_but_for_rounding_have_two_vertices() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        let xs: Vec<f64> = (0..500).map(|_| random.random_range(-900.0..900.0)).collect();
+        let ys: Vec<f64> = xs.iter().map(|x| 0.3 * x + random.random_range(-1e-11..1e-11)).collect();
+        let mut hull = PlaneHull::default();
+        hull.extend(&xs, &ys, Some);
+        assert_eq!(hull.vertices.iter().map(|vertex| vertex.0[0]).collect::<Vec<_>>(), crate::vector::extent(&xs));
     }
 }

@@ -23,7 +23,7 @@ const NEAR_AT_START: f64 = 0.9;
 const NEAR: f64 = 0.7;
 /// A limit that does not bind is handed back if it is within this share of its rating.
 const WATCHED: f64 = 0.05;
-/// For each entry of the grid's factor, the work of the dual Newton solver that equals about a fifth of an interior-point solve.
+/// About a fifth of an interior-point solve, as work of the dual Newton solver for each entry of the grid's factor.
 const WORK_PER_ENTRY: usize = 2_000;
 
 /// With this many active rows, the lines still overloaded tell what is to come.

@@ -20,6 +20,8 @@ const COST_FALL: f64 = 1e-3;
 const LEAST_STEP: f64 = 100.0 * VIOLATION;
 /// The MW by which a scenario's limits are loosened, one after the other.
 const LOOSENINGS: [f64; 7] = [0.01, 0.1, 1.0, 10.0, 100.0, 1e3, 1e4];
+/// A line whose flow varies by less than this many MW over the scenarios leaves no room for such a step.
+const FLAT: f64 = 0.01;
 /// A multiplier below this, in typical prices, may be rounding.
 const LEAST_MULTIPLIER: f64 = 1e-12;
 
@@ -48,6 +50,7 @@ pub(super) struct LeaveOneOut<'a, 's> {
 
 impl LeaveOneOut<'_, '_> {
     pub fn role_of(&mut self, scenario: usize) -> Result<Role> {
+        self.engine.watch.check_time()?;
         self.set.leave_out(Some(scenario));
         let is_extreme = self
             .solved
@@ -109,7 +112,7 @@ impl LeaveOneOut<'_, '_> {
         // Where a line's flow is the same in all scenarios, the others hold it at its rating just as well.
         let at_optimum = Separator::new(self.engine.model, &optimum.flows, self.screen);
         let mut varies = |limit: &LineLimit| {
-            at_optimum.exact_range(&mut self.set, &limit.line).is_some_and(|flow| flow.radius() > VIOLATION)
+            at_optimum.exact_range(&mut self.set, &limit.line).is_some_and(|flow| flow.radius() > FLAT)
         };
         let giving_way: Vec<_> =
             own_limits.iter().map(|(limit, _)| limit).filter(|limit| varies(limit)).map(LineLimit::key).collect();

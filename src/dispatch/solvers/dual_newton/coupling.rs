@@ -227,7 +227,7 @@ impl<'a> Coupling<'a> {
         row.plane.excess(self.monitored[row.monitored].value)
     }
 
-    /// By unit, what its decisions pay when the given rows have the given multipliers. True if that took a sparse solve.
+    /// By unit, what its decisions pay at the given multipliers of rows. True if that took a sparse solve.
     pub fn unit_prices(
         &self,
         multipliers: impl Iterator<Item = (usize, f64)>,
