@@ -110,7 +110,7 @@ impl<'a> Engine<'a> {
     }
 
     fn take_rounds(&mut self, mut master: Master<'a>, task: &mut Task, mut may_hand_over: bool) -> Result<Verdict<'a>> {
-        let model = self.model;
+        let (model, mut may_mend) = (self.model, true);
         master.solver.allow_steps(task.most_steps);
         for round in 1..MOST_ROUNDS {
             self.watch.report(Activity::Solving { round, binding: master.solver.active_rows() });
@@ -124,7 +124,15 @@ impl<'a> Engine<'a> {
             let is_held = |limit: &LineLimit| master.limits.contains(limit);
             let violated = task.violated_limits(model, &mut self.contingencies, &iterate.flows, is_held, batch);
             if violated.is_empty() {
-                master.solver.verify()?;
+                match master.solver.verify() {
+                    Ok(()) => {}
+                    // Any multipliers make a valid start, so a state that has drifted from them can be mended.
+                    Err(_) if std::mem::take(&mut may_mend) => {
+                        master.solver.reprice();
+                        continue;
+                    }
+                    Err(error) => return Err(error),
+                }
                 return Ok(Verdict::Optimal(Box::new(Solved {
                     optimum: master.optimum(iterate),
                     master,

@@ -90,3 +90,11 @@ fn a_case_at_the_edge_of_feasibility_gets_its_dispatch() {
     let found = Project::new().run(&["solve", &case, "--scenario-file", &scenarios, "--json"]).succeeds().json();
     assert_close(found["cost"].as_f64().unwrap(), 92_507.78, 1e-7);
 }
+
+#[test]
+#[ignore = "downloads a grid"]
+fn no_cell_fails_among_ten_thousand_with_linear_costs_and_ramps() {
+    let (project, case) = (Project::new(), crate::support::repository("experiments/cases/ieee118.toml"));
+    project.write("sweep.toml", format!("repetitions = 5000\n[sweep]\ncase = [{case:?}]\nscenarios = [100, 500]\n"));
+    project.run(&["run", "sweep.toml", "--out", "out"]).succeeds().notes(&["10000/10000 cells"]);
+}

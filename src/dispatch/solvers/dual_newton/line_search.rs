@@ -63,7 +63,7 @@ impl LineSearch {
         let (mut now, mut slope) = (0.0, ray.slope);
         let mut events_left = 16 * units.blocks.row_count() + 4096;
         let (step, end) = loop {
-            let peak = if slope > 0.0 { now + slope / curvature.value().max(0.0) } else { now };
+            let peak = if slope > 0.0 { now + slope / curvature.value().max(f64::MIN_POSITIVE) } else { now };
             let Some(Reverse((bits, unit))) = events.pop().filter(|next| f64::from_bits(next.0.0) < peak.min(limit))
             else {
                 break match peak <= limit {
@@ -126,7 +126,8 @@ impl LineSearch {
             curvature.add(-prices.get(unit).dot(rates.decision));
             events.extend(units.states[unit].next_release(&rates, None).map(|(step, _)| queued(step, unit)));
         }
-        let horizon = limit.min(slope / curvature.value());
+        // Along a null vector, rounding can leave the curvature just below 0.
+        let horizon = if curvature.value() > 0.0 { limit.min(slope / curvature.value()) } else { limit };
         events.retain(|event| f64::from_bits(event.0.0) <= horizon);
         for (unit, (state, price)) in units.states.iter().zip(prices.iter()).enumerate() {
             let rates = state.vertex_rates(price);

@@ -118,7 +118,8 @@ impl<'a> DualNewton<'a> {
         }
     }
 
-    fn reprice(&mut self) {
+    /// Computes the units' states anew from the multipliers. The next solve goes on from there.
+    pub fn reprice(&mut self) {
         self.units.reprice(self.coupling.present_prices().iter(), &mut self.changed);
         self.coupling.forget_values();
         self.hessian.update(&self.units, &self.coupling, &mut self.changed);
