@@ -5,6 +5,17 @@
 //! ```no_run
 #![doc = include_str!("../examples/solve_case.rs")]
 //! ```
+//!
+//! The commands and the Python package stand on the rest:
+//!
+//! | To | Use |
+//! |---|---|
+//! | Change a case's keys, or make one in memory | [`Case::open_with`], [`Case::from_keys`] |
+//! | Tune, validate, set a time limit, or get flows and other tables | [`Request`], [`Outcome`] |
+//! | Measure a dispatch from another tool | [`check`] |
+//! | Write the problem for another solver | [`Case::matrices`], [`Case::line_matrices`] |
+//! | Run a manifest, and read its results | [`SweepRequest`], [`Cells`] |
+//! | Follow or stop long work | [`Monitor`] |
 
 #![warn(missing_docs)]
 
@@ -20,13 +31,19 @@ mod report;
 pub mod risk;
 mod scenarios;
 mod study;
+mod table;
 mod threads;
 mod vector;
 
-pub use error::{Error, Result};
+pub use dispatch::{Matrix, Monitor};
+pub use error::{Error, ErrorKind, Result};
+pub use input::table::Input;
+pub use report::{Cells, SweepRequest};
 pub use scenarios::Scenarios;
 pub use study::case::Case;
 pub use study::{
-    BusPrice, Curtailment, DcFlow, LineLimit, Method, OutageSummary, Seconds, Shedding, Solution, Status, UnitDispatch,
-    Warning, WarningKind, solve,
+    BusPrice, Curtailment, DcFlow, LineLimit, Measurement, Method, OutageSummary, Outcome, Request, Round, Seconds,
+    Shedding, Solution, Status, Trials, UnitDispatch, Validation, ViolatedLine, Warning, WarningKind, check,
+    hosted_by_python, solve,
 };
+pub use table::{Column, Table};

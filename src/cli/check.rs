@@ -1,12 +1,10 @@
 //! `scedlab check`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{numbers, output, summary};
-use crate::input::settings::Override;
-use crate::study::{self, CaseFile, InputCache, Measurement, Trials};
-use crate::{Error, Result};
+use super::{numbers, output};
+use crate::{Case, Error, Input, Monitor, Result, Trials};
 
 /// Measure the cost and the risk of any dispatch, from any tool.
 #[derive(clap::Args)]
@@ -28,7 +26,7 @@ pub(super) struct Args {
     seed: u64,
     /// Override a key of the case, such as line_scale=0.6
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<Override>,
+    set: Vec<String>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -40,25 +38,16 @@ Examples:
   scedlab check my-case.toml --dispatch out --scenario-file next-year.csv --json";
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    let case = CaseFile::open(&args.case, Path::new(""), &args.set)?.load(&InputCache::default())?;
-    let (trials, noun) = match &args.scenario_file {
-        Some(path) => (Trials::Given(case.read_scenarios(path)?), "scenarios"),
-        None => (Trials::Drawn { count: args.validate.unwrap_or_default(), seed: args.seed }, "draws"),
+    let case = Case::open_with(&args.case, &args.set)?;
+    let trials = match args.scenario_file {
+        Some(path) => Trials::Given(Input::Path(path)),
+        None => Trials::Drawn { count: args.validate.unwrap_or_default(), seed: args.seed },
     };
-    let found = study::check(&case, &args.dispatch, trials)?;
+    let found = crate::check(&case, &Input::Path(args.dispatch), trials, &Monitor::default())?;
     output::notes(&found.notes);
     match args.json {
         true => output::print(serde_json::to_string(&found).map_err(|error| Error::failure(error.to_string()))?)?,
-        false => output::print(describe(&found, noun))?,
+        false => output::print(found)?,
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn describe(found: &Measurement, noun: &str) -> String {
-    let Measurement { cost, expected_cost, curtailed_mw, shed_mw, validation, .. } = found;
-    let mut lines =
-        vec![format!("Cost: {cost:.2} $/h."), format!("Expected cost over the {noun}: {expected_cost:.2} $/h.")];
-    lines.extend((*curtailed_mw > 0.0).then(|| format!("It curtails {curtailed_mw:.2} MW at the forecast.")));
-    lines.extend((*shed_mw > 0.0).then(|| format!("WARNING: it sheds {shed_mw:.2} MW of load at the forecast.")));
-    format!("{}\n\n{}", lines.join("\n"), summary::violations(validation, noun).join("\n"))
 }

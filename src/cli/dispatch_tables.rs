@@ -1,12 +1,11 @@
 //! A solution's tables, and its scenarios, as files.
 
-use crate::experiment::{self, Columns, Datum};
+use crate::experiment::{self, parquet};
 use crate::input::listed;
 use crate::input::table::Sheet;
 use crate::report::csv_text;
-use crate::study::{self, Case, ColumnKind, Solution, Status};
-use crate::{Error, Result, Scenarios, input};
-use serde_json::{Value, json};
+use crate::study::{self, DISPATCH_TABLES};
+use crate::{Case, Column, Error, Outcome, Result, Scenarios, Status, Table, input};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -22,10 +21,10 @@ pub(super) struct Args {
 
 impl Args {
     /// Tables from an earlier solve must not outlive one that finds no dispatch. Returns notes on those.
-    pub(super) fn save(&self, case: &Case, solution: &Solution) -> Result<Vec<String>> {
+    pub(super) fn save(&self, case: &Case, outcome: &Outcome) -> Result<Vec<String>> {
         match &self.tables {
             None => Ok(Vec::new()),
-            Some(folder) if solution.status == Status::Optimal => write(case, solution, folder, self.format),
+            Some(folder) if outcome.solution.status == Status::Optimal => write(case, outcome, folder, self.format),
             Some(folder) => remove(folder).map(Vec::from_iter),
         }
     }
@@ -38,45 +37,21 @@ enum Format {
     Parquet,
 }
 
-struct Table {
-    name: &'static str,
-    header: &'static [&'static str],
-}
-
-const UNITS: Table = Table { name: "units", header: &["row", "bus", "dispatch_mw", "participation"] };
-const PRICES: Table = Table { name: "prices", header: &["bus", "price", "energy", "congestion"] };
-const LINES: Table =
-    Table { name: "lines", header: &["row", "from_bus", "to_bus", "flow_mw", "rating_mw", "shadow_price"] };
-
-/// The table of units has these too, if reserves have a price.
-const RESERVES: [&str; 2] = ["reserve_up_mw", "reserve_down_mw"];
-const CURTAILMENT: Table =
-    Table { name: "curtailment", header: &["region", "row", "bus", "forecast_mw", "curtailed_mw", "participation"] };
-const SHEDDING: Table = Table { name: "shedding", header: &["bus", "load_mw", "shed_mw", "participation"] };
-const DC_LINES: Table = Table { name: "dc_lines", header: &["row", "from_bus", "to_bus", "sent_mw", "received_mw"] };
-const OVERLOADS: Table = Table {
-    name: "overloads",
-    header: &["row", "from_bus", "to_bus", "outage", "scenario", "rating_mw", "overload_mw"],
-};
-/// These hold whole numbers, even where a table has none to show it.
-const LABEL_COLUMNS: [&str; 6] = ["row", "bus", "from_bus", "to_bus", "outage", "scenario"];
-const ALL: [&Table; 7] = [&UNITS, &PRICES, &LINES, &CURTAILMENT, &SHEDDING, &DC_LINES, &OVERLOADS];
-
-impl Table {
-    fn path(&self, folder: &Path, format: Format) -> PathBuf {
-        folder.join(self.name).with_extension(if format == Format::Csv { "csv" } else { "parquet" })
+impl Format {
+    fn path(self, folder: &Path, table: &str) -> PathBuf {
+        folder.join(table).with_extension(if self == Self::Csv { "csv" } else { "parquet" })
     }
 }
 
-/// The tables that an earlier solve wrote. A file of the user's own may have the name of one, but not its columns.
-fn earlier_tables(folder: &Path, tables: &[&Table], formats: &[Format]) -> Vec<PathBuf> {
-    let written = |table: &Table, format: Format| {
-        let path = table.path(folder, format);
-        let sheet = path.is_file().then(|| Sheet::read(&path, &|_| false).ok())??;
-        table.header.iter().all(|name| sheet.headers.iter().any(|header| header == name)).then_some(path)
+/// The tables that an earlier solve wrote, among those whose name `is_meant`. A file of the user's own may have the
+/// name of one, but not its columns.
+fn earlier_tables(folder: &Path, is_meant: impl Fn(&str) -> bool, format: Format) -> Vec<PathBuf> {
+    let written = |(name, columns): (&str, &[&str])| {
+        let path = format.path(folder, name);
+        let sheet = (is_meant(name) && path.is_file()).then(|| Sheet::read(&path, &|_| false).ok())??;
+        columns.iter().all(|column| sheet.headers.iter().any(|header| header == column)).then_some(path)
     };
-    let paths = formats.iter().flat_map(|format| tables.iter().map(|table| written(table, *format)));
-    paths.flatten().collect()
+    DISPATCH_TABLES.into_iter().filter_map(written).collect()
 }
 
 fn in_words(paths: &[PathBuf]) -> Option<String> {
@@ -85,7 +60,8 @@ fn in_words(paths: &[PathBuf]) -> Option<String> {
 
 /// For a solve without a dispatch, whose tables those of an earlier one would pass for. Returns a note on them.
 fn remove(folder: &Path) -> Result<Option<String>> {
-    let removed = remove_all(&earlier_tables(folder, &ALL, &[Format::Csv, Format::Parquet]))?;
+    let removed =
+        remove_all(&[Format::Csv, Format::Parquet].map(|format| earlier_tables(folder, |_| true, format)).concat())?;
     Ok(removed.map(|paths| format!("there is no dispatch, so the tables of an earlier one are removed: {paths}")))
 }
 
@@ -98,58 +74,13 @@ fn remove_all(stale: &[PathBuf]) -> Result<Option<String>> {
     Ok(in_words(stale))
 }
 
-/// The tables that only some cases have, each with its rows if this one has it.
-fn optional_tables(case: &Case, solution: &Solution) -> [(&'static Table, Option<Vec<Value>>); 4] {
-    fn rows<T>(items: Option<&Vec<T>>, row: impl Fn(&T) -> Value) -> Option<Vec<Value>> {
-        items.map(|items| items.iter().map(row).collect())
+/// Returns notes on the tables of earlier solves.
+fn write(case: &Case, outcome: &Outcome, folder: &Path, format: Format) -> Result<Vec<String>> {
+    for table in DISPATCH_TABLES.into_iter().filter_map(|(name, _)| outcome.table(case, name)) {
+        save(&format.path(folder, &table.name), table)?;
     }
-    let curtailment = rows(solution.curtailment.as_ref(), |farm| {
-        json!([farm.region, farm.row, farm.bus, farm.forecast_mw, farm.curtailed_mw, farm.participation])
-    });
-    let shedding =
-        rows(solution.shedding.as_ref(), |bus| json!([bus.bus, bus.load_mw, bus.shed_mw, bus.participation]));
-    let dc_lines = rows(solution.dc_lines.as_ref(), |line| {
-        json!([line.row, line.from_bus, line.to_bus, line.sent_mw, line.received_mw])
-    });
-    let overloads = rows(case.rules.overload_price.map(|_| &solution.details.overloads), |overload| {
-        let branch = &case.grid.branches[overload.row - 1];
-        let [from, to] = [branch.from, branch.to].map(|bus| case.grid.buses[bus].number);
-        json!([overload.row, from, to, overload.outage, overload.scenario, overload.rating_mw, overload.mw])
-    });
-    [(&CURTAILMENT, curtailment), (&SHEDDING, shedding), (&DC_LINES, dc_lines), (&OVERLOADS, overloads)]
-}
-
-/// Writes nothing without a dispatch. Returns notes on the tables of earlier solves.
-fn write(case: &Case, solution: &Solution, folder: &Path, format: Format) -> Result<Vec<String>> {
-    let (Some(units), Some(prices), Some(binding)) = (&solution.units, &solution.prices, &solution.binding_lines)
-    else {
-        return Ok(Vec::new());
-    };
-    let grid = &case.grid;
-    let rows = units.iter().map(|unit| {
-        json!([unit.row, unit.bus, unit.dispatch_mw, unit.participation, unit.reserve_up_mw, unit.reserve_down_mw])
-    });
-    let reserves = if case.rules.reserve_price.is_some() { &RESERVES[..] } else { &[] };
-    save(&UNITS.path(folder, format), &[UNITS.header, reserves].concat(), rows)?;
-    let rows = prices.iter().map(|bus| json!([bus.bus, bus.price, bus.energy, bus.congestion]));
-    save(&PRICES.path(folder, format), PRICES.header, rows)?;
-    let branches =
-        grid.branches.iter().zip(&solution.details.flows).zip(1..).filter(|((branch, _), _)| branch.in_service);
-    let rows = branches.map(|((branch, flow), row)| {
-        let [from, to] = [branch.from, branch.to].map(|bus| grid.buses[bus].number);
-        let price = binding.iter().filter(|limit| limit.row == row).filter_map(|limit| limit.shadow_price).sum::<f64>();
-        json!([row, from, to, flow, branch.rating_mw * case.rules.line_scale, price + 0.0])
-    });
-    save(&LINES.path(folder, format), LINES.header, rows)?;
-    let mut absent = Vec::new();
-    for (table, rows) in optional_tables(case, solution) {
-        match rows {
-            Some(rows) => save(&table.path(folder, format), table.header, rows.into_iter())?,
-            None => absent.push(table),
-        }
-    }
-    let removed = remove_all(&earlier_tables(folder, &absent, &[format]))?;
-    let others = earlier_tables(folder, &ALL, &[if format == Format::Csv { Format::Parquet } else { Format::Csv }]);
+    let removed = remove_all(&earlier_tables(folder, |name| !case.has_table(name), format))?;
+    let others = earlier_tables(folder, |_| true, if format == Format::Csv { Format::Parquet } else { Format::Csv });
     let notes = [
         removed
             .map(|paths| format!("this dispatch has no such tables, so those of an earlier one are removed: {paths}")),
@@ -176,40 +107,31 @@ pub(super) fn write_scenarios(case: &Case, scenarios: &Scenarios, path: &Path) -
     let bytes_each = 64 + 80 * case.regions.len() as u64;
     study::check_sample(case, scenarios.len(), bytes_each, study::available_memory())
         .map_err(|error| Error::input(format!("--save-scenarios {}: {error}", path.display())))?;
-    // Unmarked, they would be read back in the case's own unit.
-    let unit = if case.scenario_unit.is_some() { " (share)" } else { "" };
-    let names: Vec<String> = case.regions.iter().map(|region| format!("{}{unit}", region.name)).collect();
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    save(path, &names, (0..scenarios.len()).map(|index| json!(scenarios.row(index))))
+    save(path, case.scenario_table(scenarios))
 }
 
-/// `rows` are arrays, and cells beyond the header are left out. The file's extension gives its format.
-fn save(path: &Path, header: &[&str], rows: impl Iterator<Item = Value>) -> Result<()> {
-    let rows = rows.map(|row| if let Value::Array(row) = row { row } else { Vec::new() });
+/// The file's extension gives its format.
+fn save(path: &Path, table: Table) -> Result<()> {
     if input::extension(path) == "parquet" {
-        let rows: Vec<Vec<Datum>> = rows.map(|row| row.into_iter().map(Datum::from).collect()).collect();
-        let mut columns = Columns::default();
-        for (index, name) in header.iter().enumerate() {
-            let kind = match rows.iter().map(|row| &row[index]).find(|cell| **cell != Datum::Null) {
-                Some(Datum::Text(_)) => ColumnKind::Text,
-                Some(Datum::Integer(_)) => ColumnKind::Integer,
-                None if LABEL_COLUMNS.contains(name) => ColumnKind::Integer,
-                _ => ColumnKind::Number,
-            };
-            columns.push(name, kind, rows.iter().map(|row| &row[index]));
-        }
-        return experiment::save(path, &columns.encode(None)?);
+        return experiment::save(path, &parquet::encode(table, None)?);
     }
     let failed = |error: &dyn std::fmt::Display| Error::failure(format!("cannot write {}: {error}", path.display()));
-    let mut table = csv::Writer::from_writer(Vec::new());
-    table.write_record(header.iter().map(|name| csv_text(name).to_string())).map_err(|error| failed(&error))?;
-    for row in rows {
-        let cells = row.iter().take(header.len()).map(|cell| match cell {
-            Value::Null => String::new(),
-            Value::String(text) => csv_text(text).to_string(),
-            number => number.to_string(),
-        });
-        table.write_record(cells).map_err(|error| failed(&error))?;
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let headers = table.columns.iter().map(|(name, _)| csv_text(name).to_string());
+    writer.write_record(headers).map_err(|error| failed(&error))?;
+    for row in 0..table.rows() {
+        let cells = table.columns.iter().map(|(_, column)| csv_cell(column, row).unwrap_or_default());
+        writer.write_record(cells).map_err(|error| failed(&error))?;
     }
-    experiment::save(path, &table.into_inner().map_err(|error| failed(&error))?)
+    experiment::save(path, &writer.into_inner().map_err(|error| failed(&error))?)
+}
+
+fn csv_cell(column: &Column, row: usize) -> Option<String> {
+    Some(match column {
+        Column::Integers(cells) => cells[row]?.to_string(),
+        // As in the JSON, so that a whole number keeps its point and a tiny one has an exponent.
+        Column::Numbers(cells) => serde_json::Number::from_f64(cells[row])?.to_string(),
+        Column::Flags(cells) => cells[row]?.to_string(),
+        Column::Texts(cells) => csv_text(cells[row].as_ref()?).to_string(),
+    })
 }

@@ -8,7 +8,6 @@ mod heap;
 mod init;
 mod inspect;
 mod numbers;
-mod operation_summary;
 mod output;
 mod progress;
 mod replay;
@@ -18,10 +17,10 @@ mod run;
 mod solve;
 mod status;
 mod submit;
-mod summary;
 mod tune;
 mod waiting;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -84,7 +83,12 @@ impl Command {
 
 /// Runs the `scedlab` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    Cli::parse().command.run().unwrap_or_else(|error| {
+    main_with(std::env::args_os())
+}
+
+/// The same with other arguments, of which the first is the program's name. It may end the process, as `--help` does.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    Cli::parse_from(arguments).command.run().unwrap_or_else(|error| {
         output::progress(format_args!("error: {error}"));
         ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
     })

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::{dispatch_tables, output, solve, summary};
+use super::{dispatch_tables, output, solve};
 use crate::Result;
 use crate::experiment::{Cell, Replay, Run};
 use crate::input::megawatts;
+use crate::report::summary;
 use crate::study::{self, Outcome, Outturn, Trial};
 
 /// Solve one stored row again, and print its full dispatch
@@ -42,7 +43,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let trial = Trial { time_limit: None, record_points: None, memory_bytes: study::available_memory(), ..trial };
     let outcome = subject.run(&trial, start)?;
     let status = solve::print_outcome(&subject.case, &outcome, args.json);
-    output::notes(args.tables.save(&subject.case, &outcome.solution)?);
+    output::notes(args.tables.save(&subject.case, &outcome)?);
     let status = status?;
     if let Some(units) = outcome.solution.units.as_ref().filter(|_| !args.json) {
         output::print(format_args!("\n{}", summary::units(units)))?;

@@ -64,14 +64,8 @@ pub(super) fn summarise(written: Written, results: &Results<'_>) -> Result<()> {
     Ok(())
 }
 
-/// The first failed or skipped cell of each combination, with its reason.
 pub(super) fn list_unsettled(results: &Results<'_>) {
-    let mut rows: Vec<_> = results.rows.iter().filter(|row| !row.record.is_final()).collect();
-    rows.dedup_by(|a, b| results.run.is_same_series(a.combination, b.combination));
-    rows.sort_by_key(|row| row.record.status().name());
-    list(rows.iter().map(|row| {
-        format!("{}: {}: {}", row.record.status().name(), results.run.describe(row.combination), row.record.reason())
-    }));
+    list(results.unsettled().into_iter());
 }
 
 fn list(lines: impl ExactSizeIterator<Item = String>) {

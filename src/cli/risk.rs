@@ -2,7 +2,7 @@
 
 use super::numbers;
 use super::output::print;
-use super::summary::{confidence, percent};
+use crate::report::summary::{confidence, percent};
 use crate::{Result, risk};
 use std::process::ExitCode;
 

@@ -56,13 +56,14 @@ impl SweepArgs {
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let mut sweep = args.sweep.open()?;
-    let options = Options { jobs: args.jobs.map(usize::from), force: args.force, shard: args.shard };
+    let options =
+        Options { jobs: args.jobs.map(usize::from), force: args.force, shard: args.shard, ..Options::default() };
     if args.dry_run {
-        return list(&sweep.experiment, options).map(|()| ExitCode::SUCCESS);
+        return list(&sweep.experiment, &options).map(|()| ExitCode::SUCCESS);
     }
     let run = &sweep.experiment.plan.run;
     let (name, planned, mut meter) = (run.source.name().to_owned(), run.cell_count(), None);
-    let ending = sweep.run(options, |event| match event {
+    let ending = sweep.run(&options, |event| match event {
         Event::Note(note) => output::notes([note]),
         Event::Started(cells) => {
             let part = args.shard.map_or(String::new(), |shard| format!(" in shard {shard}"));
@@ -87,7 +88,7 @@ pub(super) fn conclude(experiment: &Experiment, ending: Ending) -> Result<ExitCo
     Ok(ExitCode::from(u8::from(ending.failed > 0)))
 }
 
-fn list(experiment: &Experiment, options: Options) -> Result<()> {
+fn list(experiment: &Experiment, options: &Options) -> Result<()> {
     let (run, reasons) = (&experiment.plan.run, experiment.reasons());
     let pending = experiment.pending(options.shard, options.force);
     // The cells may be meant for a larger machine.

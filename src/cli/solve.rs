@@ -1,11 +1,10 @@
 //! `scedlab solve`
 
-use super::{dispatch_tables, heap, numbers, output, summary, waiting};
+use super::{dispatch_tables, heap, numbers, output, waiting};
 use crate::dispatch::Watch;
-use crate::input::settings::Override;
-use crate::study::{self, Case, CaseFile, InputCache, Method, Outcome, Seconds, Solution, Status, Trial};
-use crate::{Error, Result, Scenarios, experiment, input, report};
-use std::path::{Path, PathBuf};
+use crate::study::{self, Prepared};
+use crate::{Case, Error, Input, Method, Outcome, Request, Result, Seconds, Solution, Status, experiment, input};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -20,8 +19,6 @@ pub(super) struct Args {
     scenarios: Option<u32>,
 }
 
-const USUAL_SCENARIOS: usize = 500;
-
 const EXAMPLES: &str = "\
 Examples:
   scedlab solve experiments/cases/texas.toml --scenarios 1000 --validate 100000
@@ -34,9 +31,12 @@ Examples:
 pub(super) struct Common {
     /// A case file; or a grid file, matpower:NAME or pglib:NAME
     case: String,
-    /// line-hull, none, hull, box, deterministic or gaussian
-    #[arg(long, value_name = "M", default_value_t)]
-    method: Method,
+    /// line-hull, none, hull, box, deterministic or gaussian; or your own, as FILE.py:FUNCTION
+    #[arg(long, value_name = "M", default_value_t = Method::default().to_string())]
+    method: String,
+    /// A keyword argument for your own method
+    #[arg(long, value_name = "KEY=VALUE")]
+    option: Vec<String>,
     /// Take the scenarios from a table with a column for each region, and not from the case's [errors]
     #[arg(long, value_name = "F")]
     scenario_file: Option<PathBuf>,
@@ -48,7 +48,7 @@ pub(super) struct Common {
     beta: f64,
     /// Override a key of the case, such as line_scale=0.6
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<Override>,
+    set: Vec<String>,
     /// Check the dispatch on this many fresh draws, or on rows of the file that it did not take
     #[arg(long, value_name = "DRAWS", value_parser = numbers::whole::<usize>)]
     validate: Option<usize>,
@@ -76,54 +76,39 @@ impl Common {
     pub(super) fn run(self, scenarios: Option<usize>, target_risk: Option<f64>) -> Result<ExitCode> {
         let started = Instant::now();
         heap::use_large_pages();
-        crate::risk::check_beta(self.beta)?;
         self.check_outputs()?;
-        let mut case = CaseFile::open(&self.case, Path::new(""), &self.set)?.load(&InputCache::default())?;
-        let takes_part = scenarios.is_some() || target_risk.is_some();
-        if let Some(path) = self.scenario_file.as_ref().filter(|_| takes_part) {
-            case = case.drawing_from(path)?;
-        }
-        output::notes(&case.notes);
-        if self.scenario_file.is_some() || target_risk.is_some() || self.validate.is_some() {
-            case.require_regions()?;
-        }
-        let whole_file = self.scenario_file.as_ref().filter(|_| !takes_part);
-        let given = whole_file.map(|path| self.read_whole(&case, path)).transpose()?;
-        let recorded = case.errors.as_ref().and_then(|errors| errors.most_scenarios());
-        if let Some(path) = self.scenario_file.as_ref().filter(|_| self.validate.is_some_and(|draws| draws > 0))
-            && scenarios.is_some_and(|count| Some(count) == recorded)
-        {
-            let remedy = "lower --scenarios to leave some for --validate";
-            return Err(Error::input(format!("{}: the scenarios take all its rows; {remedy}", path.display())));
-        }
-        let trial = Trial {
-            method: self.method,
-            scenarios: scenarios.unwrap_or(recorded.map_or(USUAL_SCENARIOS, |rows| rows.clamp(1, USUAL_SCENARIOS))),
+        let request = Request {
+            method: self.method.clone(),
+            options: self.option.clone(),
+            errors: self.scenario_file.clone().map(Input::Path),
+            scenarios,
             target_risk,
             seed: self.seed,
-            repetition: 0,
             beta: self.beta,
-            validation_samples: self.validate.unwrap_or(0),
-            record_points: None,
+            validate: self.validate,
             time_limit: self.time_limit,
-            memory_bytes: study::available_memory(),
+            ..Request::default()
         };
+        let (opened, takes_part) = (Case::open_with(&self.case, &self.set)?, request.takes_part());
+        let Prepared { case, trial, given } =
+            request.prepare(&opened).inspect_err(|_| output::notes(opened.notes()))?;
+        output::notes(case.notes());
         let reading = started.elapsed().as_secs_f64();
-        let scenarios = given.as_ref().map_or(trial.scenarios, Scenarios::len);
         let give_up = || {
             let reason = Some(Watch::TIME_IS_UP.to_owned());
             let seconds =
                 Seconds { load: reading, solve: started.elapsed().as_secs_f64() - reading, ..Seconds::default() };
-            let solution =
-                Solution { reason, method: self.method, scenarios, beta: self.beta, seconds, ..Solution::default() };
+            let (method, scenarios, beta) = (trial.method, trial.scenarios, trial.beta);
+            let function = trial.outside.as_ref().map(|outside| outside.written.clone());
+            let solution = Solution { reason, method, function, scenarios, beta, seconds, ..Solution::default() };
             if let Err(error) = self.show(&case, &Outcome { solution, ..Outcome::default() }) {
                 output::progress(format_args!("error: {error}"));
             }
             // SAFETY: it ends the process without running destructors that the working thread may still rely on.
             unsafe { libc::_exit(1) }
         };
-        let work = |progress| study::run_trial_on(&case, &trial, given, Some(progress));
-        let mut outcome = waiting::showing_progress(self.time_limit, give_up, work)?;
+        let work = || study::run_trial_on(&case, &trial, given);
+        let mut outcome = waiting::showing_progress(&trial.monitor, self.time_limit, give_up, work)?;
         outcome.solution.seconds.load += reading;
         let status = self.show(&case, &outcome)?;
         if let Some((path, sample)) = self.save_scenarios.as_ref().zip(outcome.sample.as_ref()) {
@@ -146,22 +131,6 @@ impl Common {
         }
     }
 
-    /// Fresh draws then come from the case's `[errors]`.
-    fn read_whole(&self, case: &Case, path: &Path) -> Result<Scenarios> {
-        let is_recorded = case.errors.as_ref().map(|errors| errors.pool().is_some());
-        let why = match is_recorded {
-            Some(true) => "its recorded [errors] may include the scenario file's rows, and validation needs others",
-            _ => "it has no [errors] table to draw from, and the scenarios take the whole file",
-        };
-        if self.validate.is_some_and(|draws| draws > 0) && is_recorded != Some(false) {
-            let remedy = "use --scenarios to take only the first rows, and to validate on the rest";
-            return Err(Error::input(format!("{}: {why}; {remedy}", self.case)));
-        } else if is_recorded == Some(true) {
-            output::notes(["--scenario-file takes every row of its file; the keys under [errors] do not apply to it"]);
-        }
-        case.read_scenarios(path)
-    }
-
     /// What the warning of serial correlation cannot know.
     fn note_on_correlation(&self, takes_part: bool) -> Option<String> {
         match (&self.scenario_file, &self.save_scenarios) {
@@ -181,11 +150,9 @@ impl Common {
     /// The files are brought up to date even where the method refuses the problem.
     fn show(&self, case: &Case, outcome: &Outcome) -> Result<ExitCode> {
         let status = print_outcome(case, outcome, self.json);
-        output::notes(self.tables.save(case, &outcome.solution)?);
+        output::notes(self.tables.save(case, outcome)?);
         if let Some(path) = &self.report {
-            let changes: Vec<String> = self.set.iter().map(|change| format!("{}={change}", change.key)).collect();
-            let page = report::dispatch_page(case, outcome, &summary::paragraphs(case, outcome), &changes)?;
-            experiment::save(path, page.as_bytes())?;
+            experiment::save(path, outcome.page(case, &self.set)?.as_bytes())?;
         }
         status
     }
@@ -194,15 +161,14 @@ impl Common {
 /// The notes of the case itself are for the caller to print, before it solves.
 pub(super) fn print_outcome(case: &Case, outcome: &Outcome, json: bool) -> Result<ExitCode> {
     let solution = &outcome.solution;
-    output::notes(solution.notes.iter().filter(|note| !case.notes.contains(note)));
-    output::notes(summary::outage_notes(solution));
+    output::notes(outcome.new_notes(case));
     output::warnings(&solution.warnings);
     if solution.status == Status::Skipped {
         return Err(Error::input(format!("{}: {}", case.name, solution.reason.as_deref().unwrap_or_default())));
     }
     match json {
         true => output::print(serde_json::to_string(outcome).map_err(|error| Error::failure(error.to_string()))?)?,
-        false => output::print(summary::describe(case, outcome))?,
+        false => output::print(outcome.summary(case))?,
     }
     Ok(if solution.status == Status::Optimal { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

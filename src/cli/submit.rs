@@ -67,6 +67,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         shards,
         shard_count,
         cpus: args.cpus.into(),
+        needs_python: !plan.run.functions.is_empty(),
         options: named.chain(args.sbatch).collect(),
     })?;
     output::notes(submission.notes());

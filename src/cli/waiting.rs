@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 
 use super::output;
-use crate::dispatch::{Activity, Progress};
+use crate::dispatch::{Activity, Monitor};
 
 /// A solve that is done by then shows nothing.
 const SILENCE: Duration = Duration::from_secs(2);
@@ -17,18 +17,19 @@ const GRACE: Duration = Duration::from_secs(1);
 /// Does `work` while another thread tells what it is busy with. `give_up` ends the process if the work is still
 /// looking for its dispatch well after `time_limit`.
 pub(super) fn showing_progress<T>(
+    monitor: &Monitor,
     time_limit: Option<Duration>,
     give_up: impl Fn() + Send,
-    work: impl FnOnce(Progress) -> T,
+    work: impl FnOnce() -> T,
 ) -> T {
-    let (progress, started) = (Progress::default(), Instant::now());
-    let (shown, (still_working, until_done)) = (progress.clone(), channel::<()>());
+    let (started, (still_working, until_done)) = (Instant::now(), channel::<()>());
     let show = move || {
         let (mut spinner, mut next_line) = (None, SILENCE);
         while until_done.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-            let (elapsed, activity) = (started.elapsed(), shown.activity());
-            if time_limit.is_some_and(|limit| elapsed > limit.saturating_add(GRACE)) && activity != Activity::Validating
-            {
+            let (elapsed, activity) = (started.elapsed(), monitor.activity());
+            // Validation has no time limit, and the wait for a user's function minds the limit itself.
+            let is_exempt = matches!(activity, Activity::Validating | Activity::InFunction);
+            if time_limit.is_some_and(|limit| elapsed > limit.saturating_add(GRACE)) && !is_exempt {
                 spinner.iter().for_each(ProgressBar::finish_and_clear);
                 give_up();
             }
@@ -49,6 +50,6 @@ pub(super) fn showing_progress<T>(
         // Without a thread the work goes on in silence.
         drop(std::thread::Builder::new().spawn_scoped(scope, show));
         let _still_working = still_working;
-        work(progress)
+        work()
     })
 }

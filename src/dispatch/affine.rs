@@ -4,8 +4,9 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 /// A quantity that equals `nominal − Ω × response` when the total error of its island is Ω.
 ///
-/// A unit's output is one: its set-point and its participation factor. So is the flow that the units cause on a
-/// line. The coefficients and the prices of the two parts have the same type.
+/// A unit's output has this form, with its set-point as `nominal` and its participation factor as `response`. So has
+/// the flow that the units cause on a line. The type also serves as a plain vector in that plane, for the coefficients
+/// of a row and for the prices of the two parts.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Affine {
     pub nominal: f64,

@@ -1,4 +1,6 @@
 //! Row generation: solve with the line limits found so far, look for violated ones, add them, and repeat.
+//!
+//! [`Engine::optimise`] is the way in from the rest of the crate, and [`Engine::take_rounds`] is the loop.
 
 use super::grouping::SoftLines;
 use super::handover;
@@ -7,7 +9,7 @@ use super::model::{LineLimit, Model, VIOLATION};
 use super::optimum::Optimum;
 use super::separation::{BoxSet, Contingencies, ErrorSet, Screen};
 use super::task::Task;
-use super::warm_start::master_like;
+use super::warm_start::warm_master;
 use super::watch::{Activity, Watch};
 use crate::{Error, Result};
 
@@ -33,7 +35,7 @@ pub(crate) enum Verdict<'a> {
 pub(crate) struct Solved<'a> {
     pub optimum: Optimum,
     pub(super) master: Master<'a>,
-    /// That of its set of errors, where it was made for this solve alone.
+    /// The screen of its set of errors, if one was made for this solve. The count of support uses it again.
     pub(super) screen: Option<Screen>,
 }
 
@@ -51,7 +53,7 @@ impl<'a> Engine<'a> {
         Ok(Self { model, watch, contingencies: Contingencies::new(model.system)? })
     }
 
-    /// The cheapest dispatch that holds on all of `set`. `start` is the optimum of a like problem.
+    /// The cheapest dispatch that holds on all of `set`. `start` is the optimum of a similar problem.
     pub fn optimise(&mut self, set: &mut dyn ErrorSet, start: Option<&Optimum>) -> Result<Verdict<'a>> {
         let screen = Screen::around(self.model.system, set);
         let mut verdict = self.solve(&mut Task::new(set, &screen), start)?;
@@ -77,16 +79,21 @@ impl<'a> Engine<'a> {
         &self.contingencies.splitting
     }
 
-    /// Fails if a unit without limits stands at the bound that stands in for them.
+    /// A unit without limits is given very wide ones. If it reaches them, the cost has no minimum and this fails.
     pub fn check_bounded(&self, optimum: &Optimum) -> Result<()> {
         let system = self.model.system;
-        let unbounded = system.units.iter().zip(&optimum.decisions).find_map(|(unit, decision)| {
-            let (index, mw) = (unit.real()?, decision.nominal);
-            let (least, most) = (system.rules.min_output(&system.grid.units[index]), system.grid.units[index].max_mw);
-            ((mw >= unit.max && unit.max < most) || (mw <= unit.min && unit.min > least)).then_some(index)
+        // The limits are those that the grid gives the unit.
+        let is_cut_short = |place: usize, least: f64, most: f64| {
+            let (unit, mw) = (&system.units[place], optimum.decisions[place].nominal);
+            (mw >= unit.max && unit.max < most) || (mw <= unit.min && unit.min > least)
+        };
+        let unit = system.units.iter().enumerate().find_map(|(place, unit)| {
+            let (index, given) = unit.real().map(|index| (index, &system.grid.units[index]))?;
+            is_cut_short(place, system.rules.min_output(given), given.max_mw).then(|| format!("unit {}", index + 1))
         });
-        unbounded.map_or(Ok(()), |index| {
-            Err(Error::failure(format!("the cost falls without end: give unit {} finite limits", index + 1)))
+        let link = system.dc_links.iter().find(|it| is_cut_short(it.terminals[0], -it.line.max_mw, -it.line.min_mw));
+        unit.or(link.map(|link| format!("DC line {}", link.line.index + 1))).map_or(Ok(()), |name| {
+            Err(Error::failure(format!("the cost falls without end: give {name} finite limits")))
         })
     }
 
@@ -97,7 +104,7 @@ impl<'a> Engine<'a> {
         }
         let lines = task.overload_price(model).map_or(Lines::Hard, |price| Lines::Soft(SoftLines::new(price)));
         if let Some(start) = start {
-            let master = master_like(model, errors.clone(), lines.clone(), task.set, &self.contingencies, start);
+            let master = warm_master(model, errors.clone(), lines.clone(), task.set, &self.contingencies, start);
             // A warm start only saves time, so it must never be why there is no answer.
             if let Ok(verdict) = self.generate_rows(master, task) {
                 return Ok(verdict);
@@ -113,11 +120,11 @@ impl<'a> Engine<'a> {
     }
 
     fn take_rounds(&mut self, mut master: Master<'a>, task: &mut Task, mut may_hand_over: bool) -> Result<Verdict<'a>> {
-        let (model, mut may_mend) = (self.model, true);
+        let (model, mut may_reprice) = (self.model, true);
         master.solver.allow_steps(task.most_steps);
         for round in 1..MOST_ROUNDS {
             self.watch.report(Activity::Solving { round, binding: master.solver.active_rows() });
-            self.watch.check_time()?;
+            self.watch.check_stop()?;
             let iterate = match master.solve(&self.watch)? {
                 Ok(iterate) => iterate,
                 Err(conflict) => return Ok(Verdict::Infeasible(conflict)),
@@ -136,7 +143,7 @@ impl<'a> Engine<'a> {
                 match master.solver.verify() {
                     Ok(()) => {}
                     // Any multipliers make a valid start, so a state that has drifted from them can be mended.
-                    Err(_) if std::mem::take(&mut may_mend) => {
+                    Err(_) if std::mem::take(&mut may_reprice) => {
                         master.solver.reprice();
                         continue;
                     }

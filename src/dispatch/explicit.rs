@@ -1,4 +1,4 @@
-//! The paper's way: write the rows out and hand them to a general solver.
+//! The paper's methods `none`, `hull` and `box`: write the rows out and hand them to a general solver.
 //!
 //! That solver settles the cost, but returns any one of the many optimal dispatches. The engine then finds the one
 //! that the tie-break prefers, on the same lines, and the two costs must agree.

@@ -1,6 +1,6 @@
-//! A start for the dual Newton solver where hundreds of lines bind.
+//! Where hundreds of lines bind, the interior-point solver takes over and finds a start for the dual Newton solver.
 //!
-//! Each of its steps costs the square of the active rows, and it takes several steps for each row. The
+//! A dual Newton step costs the square of the number of active rows, and each row takes several steps. The
 //! interior-point solver finds nearly all those rows at once, at a cost that depends only on the grid.
 
 use super::affine::Affine;
@@ -23,11 +23,11 @@ const NEAR_AT_START: f64 = 0.9;
 const NEAR: f64 = 0.7;
 /// A limit that does not bind is handed back if it is within this share of its rating.
 const WATCHED: f64 = 0.05;
-/// About an interior-point solve, as work of the dual Newton solver for each entry of the grid's factor.
+/// What an interior-point solve costs for each entry of the network's factor, in the units of `DualNewton::work`.
 const WORK_PER_ENTRY: usize = 7_000;
 
-/// With this many active rows, the lines still overloaded tell what is to come.
-const TELLING_ROWS: usize = 32;
+/// With fewer active rows it is too early to judge how many lines will bind.
+const FEWEST_ACTIVE_ROWS: usize = 32;
 
 /// Whether the dual Newton solver is far from done, and either has worked as much as the other would, or is
 /// plainly going to. `violated` is the size of its next batch.
@@ -37,7 +37,7 @@ pub(super) fn is_worthwhile(model: &Model, master: &Master, iterate: &Iterate, v
     if !model.system.dc_links.is_empty() {
         return false;
     }
-    if solver.active_rows() < TELLING_ROWS || 2 * violated < solver.active_rows().max(2 * TELLING_ROWS) {
+    if solver.active_rows() < FEWEST_ACTIVE_ROWS || 2 * violated < solver.active_rows().max(2 * FEWEST_ACTIVE_ROWS) {
         return false;
     }
     // About half of the lines overloaded at the forecast will bind, and each takes about three steps.
@@ -77,19 +77,24 @@ pub(super) fn restart_near_optimum<'a>(
     };
 
     // Without errors a line has only two rows, and all of them cost less than finding the right ones.
-    let is_calm = errors.are_calm();
-    let found =
-        loaded_limits(model, &errors, &iterate.flows, task, if is_calm { f64::NEG_INFINITY } else { NEAR_AT_START });
+    let has_no_errors = errors.are_zero();
+    let found = loaded_limits(
+        model,
+        &errors,
+        &iterate.flows,
+        task,
+        if has_no_errors { f64::NEG_INFINITY } else { NEAR_AT_START },
+    );
     add(&mut solver, task, found);
-    for gap in PAUSES.into_iter().filter(|_| !is_calm || contingencies.enforced() > 0).collect::<Vec<_>>() {
-        let Ok(decisions) = solver.iterate_until(gap, watch) else { return watch.check_time().map(|()| None) };
+    for gap in PAUSES.into_iter().filter(|_| !has_no_errors || contingencies.enforced() > 0).collect::<Vec<_>>() {
+        let Ok(decisions) = solver.iterate_until(gap, watch) else { return watch.check_stop().map(|()| None) };
         let flows = system.flows_under(decisions);
         let mut found = loaded_limits(model, &errors, &flows, task, NEAR);
         // After outages only violated limits count, or there would be too many.
         found.extend(task.outage_limits(model, contingencies, &flows));
         add(&mut solver, task, found);
     }
-    let Ok(Outcome::Optimal(answer)) = solver.solve(watch) else { return watch.check_time().map(|()| None) };
+    let Ok(Outcome::Optimal(answer)) = solver.solve(watch) else { return watch.check_stop().map(|()| None) };
 
     let flows = system.flows_under(&answer.decisions);
     let (of_balance, of_limits) = answer.multipliers.split_at(balance_rows.len());

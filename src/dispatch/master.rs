@@ -30,7 +30,8 @@ pub(super) struct Master<'a> {
 pub(super) enum Lines {
     Hard,
     Soft(SoftLines),
-    /// Each limit gives way by so many MW for each unit of its multiplier, and the cost is beside the point.
+    /// Each limit has this [`Row::compliance`], and the cost hardly counts. This measures the overloads of an
+    /// infeasible problem.
     Compliant(f64),
 }
 
@@ -120,8 +121,8 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Mends the rows of soft lines that understate the cost of `iterate`, and adds up to `most` lines, or as many as
-    /// it has. False if there is nothing to mend.
+    /// Splits the groups of soft lines that understate the cost of `iterate`, and adds overloaded lines. It adds up to
+    /// `most` of them, or as many as it has already if that is more. False if nothing has changed.
     pub fn regroup(
         &mut self,
         task: &mut Task,
@@ -176,9 +177,9 @@ impl<'a> Master<'a> {
                 return Ok(Err(rows.into_iter().filter_map(|row| self.limit_of(row)).copied().collect()));
             }
         };
-        let units = system.units.iter().zip(&mut answer.decisions).zip(self.model.calm_participation());
+        let units = system.units.iter().zip(&mut answer.decisions).zip(self.model.participation_without_errors());
         units
-            .filter(|((unit, _), _)| self.errors.totals[unit.island].is_calm())
+            .filter(|((unit, _), _)| self.errors.totals[unit.island].is_zero())
             .for_each(|((_, decision), share)| decision.response = share);
         Ok(Ok(Iterate { flows: system.flows_under(&answer.decisions), answer }))
     }
@@ -188,7 +189,7 @@ impl<'a> Master<'a> {
         self.limits.iter().copied().zip(iterate.answer.multipliers[self.equalities.len()..].iter().copied())
     }
 
-    /// `iterate` violates no limit of `set`. With soft lines, [`Self::regroup`] has found nothing to mend in it.
+    /// `iterate` must violate no limit of `set`. With soft lines, [`Self::regroup`] must have changed nothing for it.
     pub fn optimum(&self, iterate: Iterate, set: &dyn ErrorSet) -> Optimum {
         let system = self.model.system;
         let mut equality_prices = HashMap::new();

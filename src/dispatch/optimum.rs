@@ -1,7 +1,7 @@
 //! A solved problem, with its multipliers.
 
 use super::affine::Affine;
-use super::model::{LineLimit, Model, Occasion, UnitErrors, VIOLATION};
+use super::model::{LineLimit, Model, RowOrigin, UnitErrors, VIOLATION};
 use super::solvers::ActiveSet;
 use super::system::{QuantityKey, System};
 use std::collections::HashMap;
@@ -20,7 +20,7 @@ pub(crate) struct Optimum {
     pub(super) binding: Vec<(LineLimit, f64)>,
     /// The same for the lines that are folded into their units.
     pub(super) folded: Vec<(LineLimit, f64)>,
-    /// The other limits that the solve looked at. A like problem is likely to need them.
+    /// The other limits that the solve looked at. A similar problem is likely to need them.
     pub(super) watched: Vec<LineLimit>,
     /// What the equalities charge for each quantity that they fix, in typical prices.
     pub(super) equality_prices: HashMap<QuantityKey, Affine>,
@@ -61,19 +61,17 @@ impl Optimum {
     /// Reads `folded` from the units' active rows.
     pub(super) fn with_folded_lines(mut self, model: &Model) -> Self {
         let of_unit = |unit: usize| {
-            let rows = self.occasions_of(model, unit).filter(|(_, multiplier)| *multiplier > 0.0);
+            let rows = self.active_row_origins(model, unit).filter(|(_, multiplier)| *multiplier > 0.0);
             let errors = &self.errors;
-            rows.filter_map(move |(occasion, multiplier)| {
-                Some((model.folded_limit(errors, unit, &occasion)?, multiplier))
-            })
+            rows.filter_map(move |(origin, multiplier)| Some((model.folded_limit(errors, unit, &origin)?, multiplier)))
         };
         self.folded = model.units_with_folded_lines(&self.errors).flat_map(of_unit).collect();
         self
     }
 
-    /// The active rows of a unit that depend on an error, with their multipliers in typical prices.
-    pub(super) fn occasions_of(&self, model: &Model, unit: usize) -> impl Iterator<Item = (Occasion, f64)> {
-        let with_occasion = move |(row, multiplier)| Some((model.occasion(&self.errors, unit, row)?, multiplier));
-        self.active_set.rows_of(unit).filter_map(with_occasion)
+    /// The origin of each active row of a unit that depends on an error, with its multiplier in typical prices.
+    pub(super) fn active_row_origins(&self, model: &Model, unit: usize) -> impl Iterator<Item = (RowOrigin, f64)> {
+        let with_origin = move |(row, multiplier)| Some((model.row_origin(&self.errors, unit, row)?, multiplier));
+        self.active_set.rows_of(unit).filter_map(with_origin)
     }
 }

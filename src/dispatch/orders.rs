@@ -1,18 +1,24 @@
 //! A dispatch that was decided elsewhere, made into a schedule.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use super::affine::Affine;
 use super::interval::Interval;
 use super::model::{Reserve, VIOLATION};
 use super::schedule::{Relief, Schedule};
 use super::system::{Role, System, Unit};
+use crate::input::{listed, megawatts};
 
-/// Other tools round their output. An island may miss its load by this many MW, or by this share of it.
-const BALANCE_MW: f64 = 0.01;
+/// Other tools round their output, so a set-point or a balance may be missed by this many MW.
+pub(crate) const ROUNDING_MW: f64 = 0.01;
+/// An island may also miss its load by this share of it.
 const BALANCE_SHARE: f64 = 1e-6;
 /// How far its participation factors may miss a sum of 1.
 const PARTICIPATION: f64 = 1e-4;
+
+/// Far beyond this, flows overflow, and a flow that is no number passes every check.
+const LARGEST: f64 = 1e12;
 
 /// What has no entry is told 0.
 #[derive(Debug, Default)]
@@ -38,13 +44,36 @@ pub(crate) struct UnitOrder {
 /// An island whose orders do not add up.
 pub(crate) struct Imbalance {
     /// Its own units, as indices into `Grid::units`.
-    pub units: Vec<usize>,
-    pub kind: ImbalanceKind,
+    units: Vec<usize>,
+    kind: ImbalanceKind,
 }
 
-pub(crate) enum ImbalanceKind {
+enum ImbalanceKind {
     SurplusMw(f64),
     ParticipationSum(f64),
+    /// Some set-point or participation factor is beyond [`LARGEST`].
+    TooLarge,
+}
+
+impl fmt::Display for Imbalance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows: Vec<usize> = self.units.iter().map(|index| index + 1).collect();
+        let whose = match rows.len() {
+            0 => "an island without units".to_owned(),
+            _ => format!("the units in rows {}", listed(&rows)),
+        };
+        f.write_str("the dispatch is out of balance: ")?;
+        match self.kind {
+            ImbalanceKind::TooLarge => write!(f, "one of {whose} has a number beyond {LARGEST:e}; correct it"),
+            ImbalanceKind::SurplusMw(mw) => {
+                let (size, way) = (megawatts(mw.abs()), if mw > 0.0 { "more" } else { "less" });
+                write!(f, "{whose} give {size} MW {way} than the load less the farms' forecast; correct `dispatch_mw`")
+            }
+            ImbalanceKind::ParticipationSum(sum) => {
+                write!(f, "the participation of {whose} adds up to {sum:.6}, and not to 1; correct `participation`")
+            }
+        }
+    }
 }
 
 impl Orders {
@@ -98,9 +127,13 @@ impl Schedule {
         system.units.iter().zip(&self.decisions).for_each(|(unit, decision)| sums[unit.island] += *decision);
         let fixed = system.fixed_units.iter().zip(&self.fixed_participation);
         fixed.for_each(|(unit, participation)| sums[unit.island].response += participation);
+        let is_huge = |decision: Affine| decision.nominal.abs().max(decision.response.abs()) > LARGEST;
+        let huge = self.all(system).find(|(_, decision)| is_huge(*decision)).map(|(unit, _)| unit.island);
         system.islands.iter().zip(sums).enumerate().find_map(|(index, (island, sum))| {
             let surplus = sum.nominal - island.demand;
-            let kind = if surplus.abs() > BALANCE_MW.max(BALANCE_SHARE * island.demand.abs()) {
+            let kind = if huge == Some(index) {
+                ImbalanceKind::TooLarge
+            } else if surplus.abs() > ROUNDING_MW.max(BALANCE_SHARE * island.demand.abs()) {
                 ImbalanceKind::SurplusMw(surplus)
             } else if island.has_errors() && (sum.response - 1.0).abs() > PARTICIPATION {
                 ImbalanceKind::ParticipationSum(sum.response)
@@ -112,6 +145,11 @@ impl Schedule {
             units.sort_unstable();
             Some(Imbalance { units, kind })
         })
+    }
+
+    /// By branch, the flow at the forecast.
+    pub fn nominal_flows(&self, system: &System) -> Vec<f64> {
+        self.flows(system).iter().map(|flow| flow.nominal).collect()
     }
 
     /// Of generation at the set-points, in $/h.

@@ -1,7 +1,8 @@
 //! Locational marginal prices (LMPs): what 1 MW more load at a bus adds to the objective.
 //!
-//! The load enters the balance and the flows. In a load region it also widens every error, and where shortage has a
-//! price it can be shed. Each of the three adds one term, by the envelope theorem.
+//! The load enters the balance and the flows, which gives the usual
+//! `−(balance multiplier + Σ ± line multiplier × PTDF)`. By the envelope theorem, there is one more term wherever else
+//! it enters. In a load region it widens every error, and where shortage has a price it can be shed.
 
 use super::affine::Affine;
 use super::model::{ErrorPoint, Model};
@@ -87,8 +88,8 @@ fn costs_of_wider_errors(model: &Model, optimum: &Optimum, set: &dyn ErrorSet) -
     costs
 }
 
-/// By island and region, what the units' own limits and reserves cost more when the region's error adds 1 MW more to
-/// the total error for each unit of its own.
+/// By island and region, the derivative of the objective by `Island::error_mw`, through the units' own limits and
+/// reserves alone. Each active row adds what 1 MW more total error costs it, times the region's error in that row.
 fn costs_of_totals(model: &Model, optimum: &Optimum, set: &dyn ErrorSet) -> Vec<Vec<f64>> {
     let system = model.system;
     let mut costs = vec![vec![0.0; system.regions]; system.islands.len()];
@@ -100,13 +101,13 @@ fn costs_of_totals(model: &Model, optimum: &Optimum, set: &dyn ErrorSet) -> Vec<
     };
     let (total_alone, reserves) = (vec![0.0; system.regions], model.reserves(&optimum.decisions, &optimum.errors));
     for (place, ((unit, decision), reserve)) in system.units.iter().zip(&optimum.decisions).zip(reserves).enumerate() {
-        for (occasion, multiplier) in optimum.occasions_of(model, place) {
-            if model.folded_limit(&optimum.errors, place, &occasion).is_some() {
+        for (origin, multiplier) in optimum.active_row_origins(model, place) {
+            if model.folded_limit(&optimum.errors, place, &origin).is_some() {
                 continue;
             }
-            let plane = occasion.floor.map(|floor| plane_of_output(system, floor.region, floor.error_mw));
-            let cost = -occasion.side.sign() * multiplier * decision.response;
-            add(unit.island, plane.as_ref().unwrap_or(&total_alone), &occasion.error, cost);
+            let plane = origin.floor.map(|floor| plane_of_output(system, floor.region, floor.error_mw));
+            let cost = -origin.side.sign() * multiplier * decision.response;
+            add(unit.island, plane.as_ref().unwrap_or(&total_alone), &origin.error, cost);
         }
         if let Some(reserve) = reserve {
             let totals = optimum.errors.totals[unit.island].with_forecast();

@@ -13,7 +13,8 @@ use super::system::Quantity;
 pub(super) struct HalfPlane {
     pub normal: Affine,
     pub bound: f64,
-    /// The values that its multiplier may take. A finite upper end is the price at which the bound may be passed.
+    /// The values that its multiplier may take. If the upper end is finite the row is *priced*: the bound may be
+    /// passed, and each MW beyond it costs that much.
     pub multipliers: Interval,
 }
 
@@ -51,8 +52,8 @@ impl HalfPlane {
 pub(super) struct Row {
     pub quantity: Quantity,
     pub plane: HalfPlane,
-    /// The MW by which the row gives way for each unit of its multiplier, which prices the square of its excess.
-    /// It is 0 but in the search for the least overloads.
+    /// The row may pass its bound by `compliance × multiplier` MW, which is a penalty of `excess² / (2 compliance)`. It
+    /// is 0 except in `infeasibility`, which minimises the squared overloads.
     pub compliance: f64,
 }
 
@@ -78,7 +79,8 @@ pub(super) struct UnitBlocks {
     /// By unit, where its rows end.
     ends: Vec<usize>,
     rows: Vec<HalfPlane>,
-    /// So many units at the end are on standby: their rows allow a decision of 0, and that is nearly always the best.
+    /// How many units at the end are on standby. Their rows allow a decision of 0, which is nearly always their best.
+    /// So a solver may leave them out until the prices call for them.
     pub standby: usize,
 }
 
@@ -150,8 +152,10 @@ impl UnitBlocks {
     }
 }
 
-/// A lower bound on `price · decision` within the hard `rows`, by weak duality for each pair of them. The best pair
-/// gives the minimum itself.
+/// The minimum of `price · decision` within the hard `rows`.
+///
+/// Take two rows with multipliers for which `price + on_a × a.normal + on_b × b.normal = 0`. By weak duality,
+/// `−on_a × a.bound − on_b × b.bound` is then a lower bound. The best pair gives the minimum itself.
 pub(super) fn least_payment(rows: &[HalfPlane], price: Affine) -> f64 {
     if price == Affine::ZERO {
         return 0.0;

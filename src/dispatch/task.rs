@@ -13,7 +13,8 @@ pub(super) struct Task<'t> {
     pub includes: &'t dyn Fn(&Line) -> bool,
     /// Whether the ratings must hold even where overloads have a price.
     pub keeps_ratings: bool,
-    /// Whether radial lines may be folded into the units' limits. They then count, and no proof names them.
+    /// Whether radial lines may be folded into the units' limits. They then hold whatever `includes` says, and a proof
+    /// of infeasibility cannot name them.
     pub folds_lines: bool,
     /// The solve fails after so many of the solver's steps.
     pub most_steps: usize,
@@ -37,7 +38,7 @@ impl<'t> Task<'t> {
         errors
     }
 
-    /// That of 1 MW in one scenario, in typical prices. None if the lines are hard.
+    /// The price of 1 MW of overload in one scenario, in typical prices. None if the lines are hard.
     pub fn overload_price(&self, model: &Model) -> Option<f64> {
         overload_price(model.system, self.set.share()).filter(|_| !self.keeps_ratings)
     }

@@ -18,8 +18,8 @@ pub(crate) struct Dropped {
     pub witnesses: BTreeSet<usize>,
 }
 
-/// Stops enforcing each outage that no dispatch survives within the ratings even alone, at the forecast or on `set`. Also gives the
-/// optimum on `set` without outages, as a start for the solve with them.
+/// Stops enforcing each outage that no dispatch survives within the ratings even alone, at the forecast or on `set`.
+/// Also gives the optimum on `set` without outages, as a start for the solve with them.
 pub(crate) fn drop_unsurvivable(engine: &mut Engine, set: &mut dyn ErrorSet) -> Result<(Dropped, Option<Optimum>)> {
     let watch = engine.watch.clone();
     let all = engine.contingencies.all();

@@ -1,4 +1,6 @@
-//! A master problem with the limits and the multipliers of the optimum of a like problem.
+//! Starting a master problem from the limits and the multipliers of a previous optimum.
+//!
+//! That optimum is for a similar problem: the forecast alone, another sample, or the same one without some scenarios.
 
 use super::grouping::{Groups, SoftLines};
 use super::master::{Lines, Master, Start};
@@ -13,37 +15,39 @@ use std::collections::HashMap;
 const TILT: f64 = 1e-7;
 /// A response under which the total error alone decides which error is the worst.
 const STEEP: f64 = 1e3;
-/// A polygon needs a few chords. An ellipse would take them without end.
+/// Caps the search in [`edge_above_forecast`]. It ends after a few chords on a polygon, but never on an ellipse.
 const MOST_CHORDS: usize = 6;
 
 /// `errors` are those of `set`, and `lines` has no line yet.
-pub(super) fn master_like<'a>(
+pub(super) fn warm_master<'a>(
     model: &'a Model<'a>,
     errors: UnitErrors,
     mut lines: Lines,
     set: &mut dyn ErrorSet,
     contingencies: &Contingencies,
-    like: &Optimum,
+    previous: &Optimum,
 ) -> Master<'a> {
     let carried = |row: &Row| {
         let normal = row.plane.normal;
-        normal.dot(like.price_of(row.quantity.key())) / normal.dot(normal)
+        normal.dot(previous.price_of(row.quantity.key())) / normal.dot(normal)
     };
     let of_equalities: Vec<f64> = model.equalities(&errors).iter().map(carried).collect();
-    let known = like.binding.iter().copied().chain(like.watched.iter().map(|&limit| (limit, 0.0)));
+    let known = previous.binding.iter().copied().chain(previous.watched.iter().map(|&limit| (limit, 0.0)));
     let known = known.filter(|(limit, _)| contingencies.enforces(&limit.line));
-    let is_from_forecast = like.errors.are_calm() && !errors.are_calm();
+    let is_from_forecast = previous.errors.are_zero() && !errors.are_zero();
     let limits = match &mut lines {
         Lines::Soft(soft) => {
-            add_soft_lines(soft, model.system, set, like, known, is_from_forecast);
+            add_soft_lines(soft, model.system, set, previous, known, is_from_forecast);
             Vec::new()
         }
         _ if is_from_forecast => {
-            known.flat_map(|(limit, multiplier)| under_errors(model.system, set, limit, multiplier)).collect()
+            known.flat_map(|(limit, multiplier)| split_forecast_limit(model.system, set, limit, multiplier)).collect()
         }
-        _ => known.filter_map(|(limit, multiplier)| heir(model.system, set, like, limit, multiplier)).collect(),
+        _ => known
+            .filter_map(|(limit, multiplier)| carried_limit(model.system, set, previous, limit, multiplier))
+            .collect(),
     };
-    let active_set = (like.errors.are_calm() == errors.are_calm()).then_some(&like.active_set);
+    let active_set = (previous.errors.are_zero() == errors.are_zero()).then_some(&previous.active_set);
     Master::warm(model, errors, lines, Start { of_equalities: &of_equalities, limits, active_set })
 }
 
@@ -52,7 +56,12 @@ pub(super) fn master_like<'a>(
 /// Its multiplier is shared between the ends of the hull's edge above the forecast, so that their total errors cancel.
 /// Then participation has no price and no unit's price changes. That is nearly how an optimum stands, because the
 /// marginal units can usually give each line the response that suits it best.
-fn under_errors(system: &System, set: &mut dyn ErrorSet, limit: LineLimit, multiplier: f64) -> Vec<(LineLimit, f64)> {
+fn split_forecast_limit(
+    system: &System,
+    set: &mut dyn ErrorSet,
+    limit: LineLimit,
+    multiplier: f64,
+) -> Vec<(LineLimit, f64)> {
     let Some([left, right]) = (multiplier > 0.0).then(|| edge_above_forecast(system, set, &limit)).flatten() else {
         return Vec::new();
     };
@@ -64,7 +73,8 @@ fn under_errors(system: &System, set: &mut dyn ErrorSet, limit: LineLimit, multi
     ends.into_iter().chain(neighbours).collect()
 }
 
-/// The worst errors on either side of a total error of 0. Each look along the chord between them finds a worse one.
+/// The ends of the hull's edge that crosses Ω = 0, on the side of `limit`. The search starts with the chord between the
+/// two extreme total errors. The error furthest beyond the chord replaces one end, until there is none.
 fn edge_above_forecast(system: &System, set: &mut dyn ErrorSet, limit: &LineLimit) -> Option<[ErrorPoint; 2]> {
     let toward = |response: f64| Direction { side: limit.side, response };
     let [left, right] = [STEEP, -STEEP]
@@ -85,10 +95,10 @@ fn edge_above_forecast(system: &System, set: &mut dyn ErrorSet, limit: &LineLimi
 }
 
 /// A hard limit whose error has left the set hands its multiplier to the worst error that remains.
-fn heir(
+fn carried_limit(
     system: &System,
     set: &mut dyn ErrorSet,
-    like: &Optimum,
+    previous: &Optimum,
     limit: LineLimit,
     multiplier: f64,
 ) -> Option<(LineLimit, f64)> {
@@ -97,10 +107,10 @@ fn heir(
     } else if multiplier == 0.0 {
         return None;
     }
-    // Where all errors load the line alike, the tilt finds the heir at the same end of the total error.
-    let middle = like.errors.totals[system.island_of(limit.line.branch)].range().middle();
+    // Where all errors load the line alike, the tilt picks one whose total error is at the same end as the old one's.
+    let middle = previous.errors.totals[system.island_of(limit.line.branch)].range().middle();
     let tilt = TILT.copysign(limit.side.sign() * (middle - limit.error.total));
-    let direction = Direction { side: limit.side, response: limit.line.flow(|at| like.flows[at]).response + tilt };
+    let direction = Direction { side: limit.side, response: limit.line.flow(|at| previous.flows[at]).response + tilt };
     let error = set.any_beyond(system, &limit.line, direction, f64::NEG_INFINITY)?;
     Some((LineLimit { error, ..limit }, multiplier))
 }
@@ -109,7 +119,7 @@ fn add_soft_lines(
     soft: &mut SoftLines,
     system: &System,
     set: &dyn ErrorSet,
-    like: &Optimum,
+    previous: &Optimum,
     known: impl Iterator<Item = (LineLimit, f64)>,
     is_from_forecast: bool,
 ) {
@@ -120,16 +130,16 @@ fn add_soft_lines(
         sides[place].push((limit, multiplier));
     }
     for limits in sides {
-        let side = SoftSide::new(system, set, LineLimit { price: soft.price, ..limits[0].0 }, &like.flows);
+        let side = SoftSide::new(system, set, LineLimit { price: soft.price, ..limits[0].0 }, &previous.flows);
         soft.add(match is_from_forecast {
             true => Groups::from_forecast(side, limits[0].1),
-            false => Groups::with_multipliers(&side, &inherited(&side, &limits)),
+            false => Groups::with_multipliers(&side, &carried_multipliers(&side, &limits)),
         });
     }
 }
 
 /// By scenario of `side`, its multiplier among `limits`. What is left over goes to the worst scenarios with room.
-fn inherited(side: &SoftSide, limits: &[(LineLimit, f64)]) -> Vec<f64> {
+fn carried_multipliers(side: &SoftSide, limits: &[(LineLimit, f64)]) -> Vec<f64> {
     let (mut multipliers, mut left_over, price) = (vec![0.0; side.errors.len()], 0.0, side.limit.price);
     for (limit, multiplier) in limits {
         let find = |_| side.errors.binary_search_by_key(&limit.error.scenario, |error| error.scenario).ok();

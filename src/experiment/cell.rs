@@ -94,7 +94,7 @@ impl Record {
         let mut values = Vec::with_capacity(COLUMNS.len());
         values.extend(outcome.columns().into_iter().map(|(_, value)| Datum::from(value)));
         let points = (!outcome.points.is_empty()).then(|| {
-            let regions = case.regions.iter().map(|region| region.name.clone()).collect();
+            let regions = case.region_names();
             let points = outcome.points.into_iter().map(|point| (point.role.name().to_owned(), point.errors));
             Box::new(Points { regions, points: points.collect() })
         });

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::Manifest;
-use super::manifest::{Combination, TIME, TRIAL_AXES};
+use super::manifest::{Combination, TIME, TRIAL_AXES, is_option};
 use super::subject::Subject;
 use crate::input::limits;
 use crate::input::settings::{Override, Setting};
 use crate::scenarios::Spans;
-use crate::study::{CaseFile, Trial};
-use crate::{Method, Result};
+use crate::study::outside::{self, Outside};
+use crate::study::{CaseFile, InputCache, Trial};
+use crate::{Method, Monitor, Result};
 
 pub(super) struct Choice<'a> {
     pub manifest: &'a Manifest,
@@ -41,13 +42,34 @@ impl<'a> Choice<'a> {
 
     pub fn case_settings(&self) -> impl Iterator<Item = &'a Setting> + use<'a> {
         let settings = self.combination.settings.iter().flatten().copied();
+        let settings = settings.filter(|setting| !is_option(&setting.key));
         settings.filter(|setting| setting.key == "case" || !TRIAL_AXES.contains(&setting.key.as_str()))
     }
 
-    pub fn trial(&self) -> Result<Trial> {
+    /// The user's own method, if it is one. Its file is read, and not run.
+    fn outside(&self, cache: &InputCache) -> Result<Option<Outside>> {
+        let method = self.always("method");
+        let Some(written) = method.as_text().filter(|text| outside::names_function(text)) else { return Ok(None) };
+        let (path, name) = outside::locate(method)?;
+        // As a case may be, after `--set`.
+        let beside = Some(self.manifest.source.folder().join(&path)).filter(|beside| !path.exists() && beside.exists());
+        let function = cache.function(&(beside.unwrap_or(path), name)).map_err(|error| method.error(error))?;
+        let options = self.combination.settings.iter().flatten().filter(|setting| is_option(&setting.key));
+        let mut options: Vec<Override> = options.map(|&setting| setting.clone()).collect();
+        options.sort_by_key(|option| option.key.matches('.').count());
+        Outside::new(written, function, &options).map(Some)
+    }
+
+    pub fn trial(&self, cache: &InputCache) -> Result<Trial> {
+        let outside = self.outside(cache)?;
+        let method = match outside {
+            Some(_) => Method::Outside,
+            None => self.always("method").choice(&Method::ALL.map(|method| (method.name(), method)))?,
+        };
         let scenarios = self.get("scenarios").map(|setting| setting.count(1, usize::MAX)).transpose()?;
         Ok(Trial {
-            method: self.always("method").choice(&Method::ALL.map(|method| (method.name(), method)))?,
+            method,
+            outside,
             scenarios: scenarios.unwrap_or(0),
             target_risk: self.get("target_risk").map(Setting::probability).transpose()?,
             seed: self.always("seed").count(0, usize::MAX)? as u64,
@@ -57,6 +79,7 @@ impl<'a> Choice<'a> {
             record_points: self.manifest.fresh_points,
             time_limit: self.manifest.time_limit,
             memory_bytes: u64::MAX,
+            monitor: Monitor::default(),
         })
     }
 

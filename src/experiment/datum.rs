@@ -6,6 +6,9 @@ use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
+use crate::Column;
+use crate::study::ColumnKind;
+
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(untagged)]
 pub(crate) enum Datum {
@@ -33,6 +36,20 @@ impl Datum {
 
     pub(crate) fn is_numeric(&self) -> bool {
         matches!(self, Self::Integer(_) | Self::Number(_))
+    }
+
+    /// A value of another kind is an empty cell, except among texts.
+    pub(super) fn column<'a>(kind: ColumnKind, cells: impl Iterator<Item = &'a Self>) -> Column {
+        let integer = |cell: &Self| if let Self::Integer(integer) = cell { Some(*integer) } else { None };
+        let flag = |cell: &Self| if let Self::Flag(flag) = cell { Some(*flag) } else { None };
+        match kind {
+            ColumnKind::Number => Column::Numbers(cells.map(|cell| cell.number().unwrap_or(f64::NAN)).collect()),
+            ColumnKind::Integer => Column::Integers(cells.map(integer).collect()),
+            ColumnKind::Flag => Column::Flags(cells.map(flag).collect()),
+            ColumnKind::Text => {
+                Column::Texts(cells.map(|cell| (*cell != Self::Null).then(|| cell.to_string())).collect())
+            }
+        }
     }
 
     /// Equality in which 1 and 1.0 are the same.

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::manifest::flatten;
 use super::{Datum, Field};
 use crate::input::settings::{Setting, Table, suggest};
+use crate::study::outside;
 use crate::{Method, Result};
 
 /// Keeps the cells that have one of the listed values in each named column.
@@ -45,7 +46,8 @@ impl Filter {
         let read = |(name, setting): (String, &Setting)| {
             if name == "method" {
                 let methods = Method::ALL.map(|method| (method.name(), ()));
-                setting.items().iter().try_for_each(|item| item.choice(&methods))?;
+                let is_built_in = |item: &&Setting| !item.as_text().is_some_and(outside::names_function);
+                setting.items().iter().filter(is_built_in).try_for_each(|item| item.choice(&methods))?;
             }
             // No choice is ever of no values, so `outages = []` means the empty list itself.
             let items = Some(setting.items()).filter(|items| !items.is_empty());

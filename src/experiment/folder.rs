@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Journal, Manifest, Pending, Plan, Progress, Reasons, Results, Run, Shard, Store, runner};
 use crate::study::{self, Status, Trial};
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
 
 /// A checked plan, and what its folder holds of it. Opening one writes nothing.
 pub(crate) struct Experiment {
@@ -23,7 +23,7 @@ impl Experiment {
         let folder = folder.map_or_else(|| Path::new("results").join(manifest.source.name()), Path::to_owned);
         let mut damage = Vec::new();
         let previous = Run::previous(&folder, &mut damage)?;
-        let mut plan = Plan::new(manifest)?;
+        let mut plan = Plan::new(manifest, &folder)?;
         let store = plan.join(&folder, previous.as_ref())?;
         let mut notes = [std::mem::take(&mut plan.notes), damage].concat();
         notes.extend(store.damage_notes());
@@ -35,7 +35,7 @@ impl Experiment {
     }
 
     pub(crate) fn reasons(&self) -> Reasons<'_> {
-        Reasons::new(&self.plan.run, &self.store, self.previous.as_ref())
+        Reasons::new(&self.plan, &self.store, self.previous.as_ref())
     }
 
     /// How many of the `pending` cells this machine has the memory to solve at once. Refuses if that is none.
@@ -57,8 +57,14 @@ impl Experiment {
     }
 
     /// Solves and stores the cells, and returns how many of them failed.
-    pub(crate) fn solve(&mut self, pending: &[Pending], jobs: usize, show: impl FnMut(&Progress)) -> Result<usize> {
-        let solved = runner::run(&self.plan, pending, jobs, Journal::create(&self.folder)?, show)?;
+    pub(crate) fn solve(
+        &mut self,
+        pending: &[Pending],
+        jobs: usize,
+        monitor: &Monitor,
+        show: impl FnMut(&Progress),
+    ) -> Result<usize> {
+        let solved = runner::run(&self.plan, pending, jobs, monitor, Journal::create(&self.folder)?, show)?;
         let failed = solved.iter().filter(|(_, record)| record.status() == Status::Failed).count();
         self.store.extend(solved, &self.plan.run);
         Ok(failed)

@@ -27,7 +27,10 @@ impl Pending {
         cells.sort_by(|a, b| b.cost.total_cmp(&a.cost));
         let dealt = shard::deal(cells.iter().map(|pending| pending.cost), shares);
         cells.iter_mut().zip(dealt).for_each(|(pending, share)| pending.share = share);
-        cells.retain(|pending| force || !store.get(pending.cell).is_some_and(|record| record.is_final()));
+        let is_done = |&Pending { cell, combination, .. }: &Pending| {
+            store.get(cell).is_some_and(|record| record.is_final() && !plan.lacks_tables(combination, cell, record))
+        };
+        cells.retain(|pending| force || !is_done(pending));
         cells
     }
 
@@ -41,29 +44,40 @@ impl Pending {
 
 /// Explains pending cells by comparing a run with the one before it in the same folder.
 pub(crate) struct Reasons<'a> {
-    run: &'a Run,
+    plan: &'a Plan,
     store: &'a Store,
     earlier: HashMap<String, (&'a Run, &'a StoredCombination)>,
 }
 
 impl<'a> Reasons<'a> {
-    pub(crate) fn new(run: &'a Run, store: &'a Store, previous: Option<&'a Run>) -> Self {
+    pub(crate) fn new(plan: &'a Plan, store: &'a Store, previous: Option<&'a Run>) -> Self {
         let pairs = previous.into_iter().flat_map(|run| run.combinations.iter().map(move |stored| (run, stored)));
-        Self { run, store, earlier: pairs.map(|(run, stored)| (place(run, stored), (run, stored))).collect() }
+        Self { plan, store, earlier: pairs.map(|(run, stored)| (place(run, stored), (run, stored))).collect() }
     }
 
     pub(crate) fn why(&self, pending: &Pending) -> String {
         if let Some(record) = self.store.get(pending.cell) {
-            return if record.is_final() { "forced".into() } else { format!("{} last time", record.status().name()) };
+            return match record.is_final() {
+                true if self.plan.lacks_tables(pending.combination, pending.cell, record) => {
+                    "a table is missing".into()
+                }
+                true => "forced".into(),
+                false => format!("{} last time", record.status().name()),
+            };
         }
-        let now = &self.run.combinations[pending.combination];
-        match self.earlier.get(&place(self.run, now)) {
+        let now = &self.plan.run.combinations[pending.combination];
+        match self.earlier.get(&place(&self.plan.run, now)) {
             None => "new".into(),
             Some((_, then)) if pending.cell.repetition >= then.repetitions => "more repetitions".into(),
             Some((_, then)) if then.key == now.key => "not finished".into(),
-            Some((run, _)) if run.planned_by.engine != self.run.planned_by.engine => "the engine has changed".into(),
+            Some((run, _)) if run.planned_by.engine != self.plan.run.planned_by.engine => {
+                "the engine has changed".into()
+            }
+            Some((run, then)) if run.function_hash(then) != self.plan.run.function_hash(now) => {
+                "the method's file has changed".into()
+            }
             Some((run, then)) => {
-                let (now, then) = (&self.run.cases[now.case], &run.cases[then.case]);
+                let (now, then) = (&self.plan.run.cases[now.case], &run.cases[then.case]);
                 let change = now.difference_from(then).or_else(|| now.corrections_since(then));
                 let first_interval = if now.is_backtest() { "the first interval, " } else { "" };
                 change.unwrap_or_else(|| format!("{first_interval}[validation] or [points] has changed"))

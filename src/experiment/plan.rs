@@ -1,6 +1,6 @@
 //! A manifest made ready to run: every case loaded once, every value checked, every combination given its key.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 use std::thread;
 
@@ -8,12 +8,15 @@ use serde_json::json;
 
 use super::cell::Key;
 use super::choice::Choice;
+use super::kept_tables::KeptTables;
+use super::manifest::is_option;
 use super::store::{Run, StoredCombination, StoredInterval};
 use super::subject::Subject;
-use super::{Datum, Manifest, Store, TIME};
+use super::{Cell, Datum, Manifest, Record, Store, TIME};
 use crate::Result;
 use crate::input::time;
-use crate::study::{self, ENGINE_VERSION, InputCache, Trial};
+use crate::study::outside::Outside;
+use crate::study::{self, ENGINE_VERSION, InputCache, Status, Trial};
 
 const SAME_REPETITIONS: &str =
     "every repetition of an interval takes the same records; set selection = \"random\" or `pool` under [errors]";
@@ -27,13 +30,21 @@ pub(crate) struct Plan {
     /// Rough seconds for one repetition of each combination.
     pub(super) costs: Vec<f64>,
     pub notes: Vec<String>,
+    pub(super) kept_tables: KeptTables,
 }
 
 impl Plan {
-    pub(crate) fn new(manifest: &Manifest) -> Result<Plan> {
+    /// `folder` is that of the results.
+    pub(crate) fn new(manifest: &Manifest, folder: &Path) -> Result<Plan> {
         let (combinations, mut notes) = manifest.combinations()?;
         let choices: Vec<_> = combinations.iter().map(|combination| Choice { manifest, combination }).collect();
-        let trials = choices.iter().map(Choice::trial).collect::<Result<Vec<_>>>()?;
+        let cache = InputCache::default();
+        let trials = choices.iter().map(|choice| choice.trial(&cache)).collect::<Result<Vec<_>>>()?;
+        let functions = trials.iter().filter_map(|trial| trial.outside.as_ref());
+        let functions: BTreeMap<_, _> = functions.map(|it| (it.written.clone(), it.function.sha256.clone())).collect();
+        if functions.is_empty() && manifest.axes.iter().any(|axis| is_option(axis)) {
+            notes.push("`options` changes nothing, since only a method of your own takes any".into());
+        }
 
         let (mut variants, mut known) = (Vec::new(), HashMap::new());
         let mut variant_of = Vec::new();
@@ -46,7 +57,6 @@ impl Plan {
         }
         // Every case file is checked before the first grid is read or downloaded.
         let files = side_by_side(&variants, |choice| choice.open_case())?;
-        let cache = InputCache::default();
         let loaded = side_by_side(&files, |file| Subject::load(file, &cache))?;
         let (subjects, stored_cases): (Vec<_>, Vec<_>) = loaded.into_iter().unzip();
         for note in subjects.iter().flat_map(|subject| &subject.case.notes) {
@@ -88,7 +98,15 @@ impl Plan {
                 costs.push(cost);
             }
         }
-        Ok(Plan { run: Run::new(manifest, stored_cases, stored), subjects, trials: stored_trials, costs, notes })
+        let run = Run { functions, ..Run::new(manifest, stored_cases, stored) };
+        let kept_tables = KeptTables::open(folder, &manifest.keep_tables);
+        Ok(Plan { run, subjects, trials: stored_trials, costs, notes, kept_tables })
+    }
+
+    /// Whether a stored cell has a dispatch, but not all the tables that are to be kept of it.
+    pub(super) fn lacks_tables(&self, combination: usize, cell: Cell, record: &Record) -> bool {
+        let case = &self.subjects[self.run.combinations[combination].case].case;
+        self.kept_tables.lacks(case, cell) && record.status() == Status::Optimal
     }
 
     /// Loads the cells that `folder` holds of this plan. A combination that the first release stored under another
@@ -153,10 +171,11 @@ pub(super) fn combination_key(subject: &Subject, case: Key, trial: &Trial, start
 }
 
 fn trial_key(case: Key, trial: &Trial) -> Key {
-    // Spelt out, so that a new field cannot be forgotten. The two limits only decide whether a cell finishes.
+    // Spelt out, so that a new field cannot be forgotten. The limits and the monitor only decide whether a cell finishes.
     // The list below is that of the first release: append a new field to it only when it is off its default.
     let Trial {
         method,
+        outside,
         scenarios,
         target_risk,
         seed,
@@ -166,8 +185,9 @@ fn trial_key(case: Key, trial: &Trial) -> Key {
         repetition: _,
         time_limit: _,
         memory_bytes: _,
+        monitor: _,
     } = trial;
-    let method = method.name();
+    let method = outside.as_ref().map_or_else(|| json!(method.name()), Outside::identity);
     Key::of(&json!([
         ENGINE_VERSION,
         case,

@@ -33,8 +33,17 @@ impl Replay {
             Error::input(format!("these results have no cell {cell}; copy one from the `cell` column of cells.parquet"))
         })?;
         let choice = Choice { manifest: &manifest, combination };
-        let (subject, now) = Subject::load(&choice.open_case()?, &InputCache::default())?;
-        let (then, trial) = (&run.cases[stored.case], choice.trial()?);
+        let cache = InputCache::default();
+        let (subject, now) = Subject::load(&choice.open_case()?, &cache)?;
+        let (then, trial) = (&run.cases[stored.case], choice.trial(&cache)?);
+        if let Some(outside) =
+            trial.outside.as_ref().filter(|it| run.function_hash(stored) != Some(&it.function.sha256))
+        {
+            return Err(Error::input(format!(
+                "{}: its file has changed since cell {cell} was solved; restore it, or run the manifest again",
+                outside.written
+            )));
+        }
         let start = stored.interval.map(|interval| interval.start);
         // A history may have grown since, without any change to what this interval knew.
         let is_untouched = start.is_some() && combination_key(&subject, now.key(), &trial, start) == cell.key;

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::store::{StoredCase, StoredCombination};
-use super::{Cell, Columns, Datum, Field, Record, Run, Store, save};
-use crate::Result;
+use super::{Cell, Datum, Field, Record, Run, Store, parquet, save};
 use crate::study::{COLUMNS, ColumnKind, Status};
+use crate::{Column, Result, Table};
 
 pub(crate) struct Results<'a> {
     pub run: &'a Run,
@@ -109,25 +108,37 @@ impl<'a> Results<'a> {
         self.run.combinations.iter().flat_map(inputs).collect()
     }
 
-    pub(crate) fn write_parquet(&self, folder: &Path) -> Result<()> {
-        let names: Vec<Datum> = self.rows.iter().map(|row| Datum::Text(row.cell.to_string().into())).collect();
-        let column = |field: Field| {
-            let mut column = Columns::default();
-            column.push(field.name(&self.run.axes), self.kind(field), self.rows.iter().map(|row| row.get(field)));
-            column
+    /// The first failed or skipped cell of each combination, with its reason.
+    pub(crate) fn unsettled(&self) -> Vec<String> {
+        let mut rows: Vec<_> = self.rows.iter().filter(|row| !row.record.is_final()).collect();
+        rows.dedup_by(|a, b| self.run.is_same_series(a.combination, b.combination));
+        rows.sort_by_key(|row| row.record.status().name());
+        let line = |Row { record, combination, .. }: &Row<'_>| {
+            format!("{}: {}: {}", record.status().name(), self.run.describe(*combination), record.reason())
         };
-        let fields: Vec<_> = Field::all(&self.run.axes).collect();
-        let mut columns = fields.into_par_iter().map(column).reduce(Columns::default, Columns::join);
-        columns.push("cell", ColumnKind::Text, names.iter());
+        rows.into_iter().map(line).collect()
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        let column = |field: Field| {
+            let cells = self.rows.iter().map(|row| row.get(field));
+            (field.name(&self.run.axes).to_owned(), Datum::column(self.kind(field), cells))
+        };
+        let names = Column::Texts(self.rows.iter().map(|row| Some(row.cell.to_string())).collect());
+        Table::new("cells", Field::all(&self.run.axes).map(column).chain([("cell".to_owned(), names)]).collect())
+    }
+
+    pub(crate) fn write_parquet(&self, folder: &Path) -> Result<()> {
         let authors = self.store.authors_of(self.rows.iter().map(|row| row.cell));
         let provenance = json!({
             "format": self.run.format,
             "complete": self.partial().is_none(),
             "manifest": self.run.manifest,
             "inputs": self.inputs(),
+            "functions": self.run.functions,
             "computed_by": authors.iter().map(|(author, _)| author).collect::<Vec<_>>(),
         });
-        save(&folder.join(Self::FILE), &columns.encode(Some(provenance.to_string()))?)
+        save(&folder.join(Self::FILE), &parquet::encode(self.table(), Some(provenance.to_string()))?)
     }
 
     fn kind(&self, field: Field) -> ColumnKind {

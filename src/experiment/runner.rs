@@ -9,8 +9,9 @@ use std::time::Duration;
 
 use super::store::encode;
 use super::{Cell, Journal, Pending, Plan, Record};
+use crate::dispatch::Activity;
 use crate::study::{self, Status, Trial};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Monitor, Result};
 
 /// The most finished work that a kill can lose.
 const SAVE_EVERY: Duration = Duration::from_millis(250);
@@ -41,6 +42,7 @@ pub(super) fn run(
     plan: &Plan,
     cells: &[Pending],
     jobs: usize,
+    monitor: &Monitor,
     journal: Journal,
     show: impl FnMut(&Progress),
 ) -> Result<Vec<(Cell, Record)>> {
@@ -49,17 +51,21 @@ pub(super) fn run(
     let solve = |pending: &Pending| {
         let (subject, trial) = plan.trial(pending.combination, pending.cell.repetition);
         let (case, interval) = (&subject.case, plan.run.combinations[pending.combination].interval);
-        let mut outcome = subject.run(&Trial { memory_bytes, ..trial }, interval.map(|interval| interval.start))?;
+        let trial = Trial { memory_bytes, monitor: monitor.clone(), ..trial };
+        let mut outcome = subject.run(&trial, interval.map(|interval| interval.start))?;
+        // Before the cell is stored, so that a stored cell never has the tables of an earlier solve.
+        plan.kept_tables.write(case, pending.cell, &outcome)?;
         // The notes of the case were given when the sweep was planned.
         let notes = outcome.solution.notes.extract_if(.., |note| !case.notes.contains(note)).collect();
         Ok((Record::of(case, outcome), notes))
     };
-    execute(cells, jobs, journal, solve, show)
+    execute(cells, jobs, monitor, journal, solve, show)
 }
 
 fn execute(
     cells: &[Pending],
     jobs: usize,
+    monitor: &Monitor,
     mut journal: Journal,
     solve: impl Fn(&Pending) -> Result<(Record, Vec<String>)> + Sync,
     mut show: impl FnMut(&Progress),
@@ -67,11 +73,13 @@ fn execute(
     let jobs = jobs.min(cells.len()).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
     let pool = pool.map_err(|error| Error::failure(format!("cannot start {jobs} threads: {error}; lower --jobs")))?;
+    monitor.report(Activity::Sweeping { done: 0, of: cells.len() });
     let (next, batch) = (AtomicUsize::new(0), Mutex::new(Batch::default()));
     let work = || {
         while let Some(pending) = cells.get(next.fetch_add(1, Ordering::Relaxed)) {
             let (record, notes) = match catch_unwind(AssertUnwindSafe(|| solve(pending))) {
                 Ok(Ok(solved)) => solved,
+                Ok(Err(error)) if error.kind() == ErrorKind::Stopped => return,
                 Ok(Err(error)) => (Record::failed(&error.to_string()), Vec::new()),
                 Err(panic) => (Record::failed(&format!("internal error: {}", message(&*panic))), Vec::new()),
             };
@@ -105,8 +113,9 @@ fn execute(
         progress.share += cost / total_cost;
         progress.notes = notes;
         solved.extend(records);
+        monitor.report(Activity::Sweeping { done: progress.cells, of: cells.len() });
         show(&progress);
-        Ok(())
+        monitor.check_stop()
     };
 
     pool.in_place_scope(|scope| {
@@ -155,7 +164,7 @@ mod tests {
             _ => Ok((Record::failed("reached"), Vec::new())),
         };
         let journal = Journal::create(folder.path()).unwrap();
-        let solved = execute(&[0, 1, 2].map(pending), 1, journal, solve, |_| ()).unwrap();
+        let solved = execute(&[0, 1, 2].map(pending), 1, &Monitor::default(), journal, solve, |_| ()).unwrap();
         let reasons: Vec<_> = solved.iter().map(|(_, record)| record.reason()).collect();
         assert_eq!(reasons, ["internal error: cell 0 broke", "no luck", "reached"]);
     }

@@ -25,7 +25,7 @@ impl Subject {
     pub(crate) fn run(&self, trial: &Trial, start: Option<i64>) -> Result<Outcome> {
         match self.backtest.as_ref().zip(start) {
             Some((backtest, start)) => backtest.run(&self.case, trial, start),
-            None => study::run_trial(&self.case, trial),
+            None => study::run_trial_on(&self.case, trial, None),
         }
     }
 }

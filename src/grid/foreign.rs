@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::input;
 
-const PYPSA: &str = "PyPSA networks are not read; write the grid as a MATPOWER .m file, or as a pandapower .json";
+const PYPSA: &str =
+    "Open it with PyPSA and pass it to `scedlab.Case.from_pypsa` in Python, or write the grid as a MATPOWER .m file";
 const EXPORT: &str = "export the case as PSS/E .raw or MATPOWER .m";
 
 /// The first bytes of packed files, and what packed them.

@@ -1,7 +1,8 @@
-//! Where a grid comes from: a path, or a name in a public collection.
+//! Where a grid comes from: a path, a name in a public collection, or a program.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::collection::{COLLECTIONS, Collection};
 use super::{Grid, Read, foreign, json, matpower, pandapower, powermodels, psse};
@@ -12,6 +13,11 @@ use crate::{Error, Result, input};
 pub(crate) enum GridSource {
     File(PathBuf),
     Named(&'static Collection, String),
+    /// What its file would hold.
+    Text {
+        name: String,
+        text: Arc<str>,
+    },
 }
 
 impl GridSource {
@@ -44,6 +50,7 @@ impl GridSource {
                 None => input::read_bytes(path),
             },
             Self::Named(collection, name) => collection.read(name),
+            Self::Text { text, .. } => Ok(text.as_bytes().to_vec()),
         }
     }
 
@@ -52,6 +59,7 @@ impl GridSource {
         let extension = match self {
             Self::File(path) => input::extension(path),
             Self::Named(..) => "m".into(),
+            Self::Text { .. } => String::new(),
         };
         let refusal = |message: String| Error::input(format!("{name}: {message}"));
         let bytes = self.bytes()?;
@@ -77,7 +85,7 @@ impl GridSource {
     pub(crate) fn stem(&self) -> String {
         match self {
             Self::File(path) => path.file_stem().map_or(path.as_path(), Path::new).display().to_string(),
-            Self::Named(_, name) => name.clone(),
+            Self::Named(_, name) | Self::Text { name, .. } => name.clone(),
         }
     }
 }
@@ -102,6 +110,7 @@ impl fmt::Display for GridSource {
         match self {
             Self::File(path) => path.display().fmt(f),
             Self::Named(collection, name) => write!(f, "{}:{name}", collection.prefix),
+            Self::Text { name, .. } => name.fmt(f),
         }
     }
 }

@@ -96,6 +96,11 @@ fn provenance(results: &Results<'_>) -> String {
     if !inputs.is_empty() {
         html += &table(&["Case", "Input", "SHA-256"], &inputs, &[]);
     }
+    let functions: Vec<_> =
+        run.functions.iter().map(|(name, hash)| (vec![name.clone(), hash.clone()], false)).collect();
+    if !functions.is_empty() {
+        html += &table(&["Method", "SHA-256 of its file"], &functions, &[]);
+    }
     let changes: String = run.source.set.iter().map(|argument| format!(" --set {argument}")).collect();
     html + &format!(
         "<h3>Manifest</h3>\n<p><code>{}</code>, stored in results format {}.</p>\n<pre>{}</pre>\n",

@@ -111,7 +111,7 @@ impl Labels {
                 "case" | "method" | "label" | "status" | "errors.selection" => shown,
                 "scenarios" => format!("N = {shown}"),
                 "beta" => format!("β = {shown}"),
-                _ => format!("{} = {shown}", name.replace(['_', '.'], " ")),
+                _ => format!("{} = {shown}", name.trim_start_matches("options.").replace(['_', '.'], " ")),
             };
             (*value != Datum::Null).then(|| self.word(&format!("{name}={value}"), &plain).to_owned())
         };

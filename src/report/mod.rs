@@ -2,6 +2,7 @@
 //! of one dispatch.
 
 mod backtest;
+mod cells;
 mod dispatch;
 mod earlier;
 mod figure;
@@ -12,6 +13,7 @@ mod markup;
 mod numbers;
 mod quantity;
 mod select;
+pub(crate) mod summary;
 mod sweep;
 mod table;
 mod validation;
@@ -23,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-pub(crate) use self::dispatch::dispatch_page;
+pub use self::cells::{Cells, SweepRequest};
 pub(crate) use self::sweep::{Ending, Event, Options, Sweep};
 pub(crate) use self::table::csv_text;
 
@@ -31,9 +33,9 @@ use self::backtest::Findings;
 use self::figure::Figure;
 use self::labels::Labels;
 use self::table::{Sheet, TableSpec};
-use crate::Result;
 use crate::experiment::{Manifest, Results, Run, save};
 use crate::input::settings::{Setting, Table};
+use crate::{Error, Result};
 
 const PAGE: &str = "report.html";
 
@@ -99,6 +101,13 @@ impl Layout {
 
     /// Writes `cells.parquet` and everything drawn from it.
     pub(crate) fn write(&self, results: &Results<'_>, folder: &Path) -> Result<Written> {
+        // Rayon's global pool would have no threads in a Python process that was forked after using it.
+        let pool = rayon::ThreadPoolBuilder::new().build();
+        let pool = pool.map_err(|error| Error::failure(format!("cannot start threads: {error}")))?;
+        pool.install(|| self.write_in_parallel(results, folder))
+    }
+
+    fn write_in_parallel(&self, results: &Results<'_>, folder: &Path) -> Result<Written> {
         let draw =
             || self.figures.par_iter().map(|figure| figure.draw(results, &self.labels)).collect::<Result<Vec<_>>>();
         let (stored, drawings) = rayon::join(|| results.write_parquet(folder), draw);

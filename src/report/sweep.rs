@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Layout, Written, earlier};
 use crate::experiment::{Experiment, Manifest, Progress, Shard, Source};
-use crate::{Result, Status};
+use crate::{Monitor, Result, Status};
 
 /// An experiment with what is to be shown of it. Opening one writes nothing.
 pub(crate) struct Sweep {
@@ -12,13 +12,14 @@ pub(crate) struct Sweep {
     layout: Layout,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Options {
     /// Cells to solve at once; `None` for all cores.
     pub jobs: Option<usize>,
     /// Solve stored cells again.
     pub force: bool,
     pub shard: Option<Shard>,
+    pub monitor: Monitor,
 }
 
 /// What a caller may show while a sweep runs.
@@ -55,18 +56,20 @@ impl Sweep {
         self.experiment.claim()
     }
 
-    pub(crate) fn run(&mut self, options: Options, mut show: impl FnMut(Event<'_>)) -> Result<Ending> {
+    pub(crate) fn run(&mut self, options: &Options, mut show: impl FnMut(Event<'_>)) -> Result<Ending> {
         let pending = self.experiment.pending(options.shard, options.force);
-        let wanted = options.jobs.unwrap_or(self.experiment.plan.run.planned_by.cores);
+        let wanted = options.jobs.unwrap_or(self.experiment.plan.run.planned_by.cores).max(1);
         let jobs = wanted.min(self.experiment.most_jobs(&pending)?);
         if jobs < wanted.min(pending.len()) {
             show(Event::Note(&format!("the memory has room for the samples of {jobs} of the {wanted} jobs at a time")));
         }
+        options.monitor.check_stop()?;
         let reclaim = self.begin(&mut |note| show(Event::Note(note)))?;
         show(Event::Started(pending.len()));
         let mut failed = 0;
         if !pending.is_empty() {
-            failed = self.experiment.solve(&pending, jobs, |progress| show(Event::Progress(progress)))?;
+            failed =
+                self.experiment.solve(&pending, jobs, &options.monitor, |progress| show(Event::Progress(progress)))?;
             // Another run may have used the folder meanwhile, and the list must match the results beside it.
             reclaim()?;
         }

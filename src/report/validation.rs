@@ -35,8 +35,11 @@ impl Check {
         let is_infeasible = |row: &Row<'_>| row.record.status() == Status::Infeasible && row.has_regions();
         let rows: Vec<_> = results.rows.iter().filter(|row| row.get(rate).is_numeric() || is_infeasible(row)).collect();
         let method = Field::find("method", axes)?;
-        let certifies =
-            |row: &Row<'_>| row.get(method).text().and_then(|name| name.parse().ok()).is_some_and(Method::certifies);
+        // A user's own method has a certificate only in some cells.
+        let certifies = |row: &&Row<'_>| {
+            let built_in = row.get(method).text().and_then(|name| name.parse().ok());
+            built_in.is_some_and(Method::certifies) || row.get(certified).is_numeric()
+        };
         let values =
             |rows: &[&Row<'_>], field| rows.iter().filter_map(|row| row.get(field).number()).collect::<Vec<_>>();
         let count = |rows: &[&Row<'_>], flag| values(rows, flag).iter().fold(0.0, |sum, flag| sum + flag);
@@ -45,7 +48,7 @@ impl Check {
         let namer = Namer::new(labels, axes, &[]);
         let line = |rows: Vec<&Row<'_>>| {
             let mean = |field| Statistic::Mean.of(&values(&rows, field));
-            let judged = |flag| certifies(rows[0]).then(|| count(&rows, flag));
+            let judged = |flag| rows.iter().any(certifies).then(|| count(&rows, flag));
             let means = MEANS.map(|(name, _)| mean(Field::outcome(name)));
             let share = judged(outside).map(|outside| outside / rows.len() as f64);
             let verdict = [judged(outside), share, share.and(mean(beta)), judged(contradicts)];

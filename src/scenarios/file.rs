@@ -1,12 +1,11 @@
 //! Scenario files: a row for each scenario and a column for each region.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use super::{Context, ErrorBasis, RegionKind, Scenarios};
-use crate::Result;
 use crate::input::table::{Cell, Sheet, Unit, fold, split_unit};
 use crate::input::{counted, listed, quoted};
+use crate::{Input, Result};
 
 /// Folded names of columns that only label the rows.
 pub(super) const LABELS: [&str; 17] = [
@@ -58,10 +57,10 @@ impl ScenarioUnit {
     }
 }
 
-/// The file's errors as shares, in the order of the regions, with notes on them.
-pub(crate) fn read_scenarios(path: &Path, context: &Context) -> Result<(Scenarios, Vec<String>)> {
+/// The table's errors as shares, in the order of the regions, with notes on them.
+pub(crate) fn read_scenarios(input: Input, context: &Context) -> Result<(Scenarios, Vec<String>)> {
     let names: HashSet<String> = context.regions.iter().map(|region| fold(region)).collect();
-    from_sheet(&Sheet::read(path, &|name| names.contains(name))?, context)
+    from_sheet(&input.into_sheet(&|name| names.contains(name))?, context)
 }
 
 /// The names of the columns that are not labels.

@@ -25,7 +25,7 @@ pub(crate) use defaults::is_default;
 pub(crate) use file::{ScenarioUnit, read_scenarios};
 pub(crate) use fit::Fit;
 pub(crate) use history::{LoadSeries, Moment, Past, Spans, Timeline, Untried};
-pub(crate) use independence::Observations;
+pub(crate) use independence::{Observations, SerialCorrelation};
 pub(crate) use model::ErrorModel;
 pub(crate) use pool::Repeats;
 pub(crate) use region::{ErrorBasis, RegionKind};

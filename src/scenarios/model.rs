@@ -6,9 +6,9 @@ use std::path::Path;
 use super::pool::{self, Pool, Repeats};
 use super::stream::Stream;
 use super::{Context, Provenance, Scenarios, fitted, history, parametric};
-use crate::Result;
 use crate::input::limits;
 use crate::input::settings::{Origin, Table};
+use crate::{Input, Result};
 
 /// Rows drawn together. Changing it changes every draw.
 const BLOCK: usize = 4096;
@@ -76,8 +76,9 @@ impl ErrorModel {
     }
 
     /// A sample is the first rows of the file, and validation takes those that follow.
-    pub(crate) fn of_file(path: &Path, context: &Context) -> Result<Self> {
-        let pool = Pool::of_file(path, 1, Origin::new(path.display().to_string(), Path::new("")), context)?;
+    pub(crate) fn of_file(input: Input, context: &Context) -> Result<Self> {
+        let origin = Origin::new(input.name(), Path::new(""));
+        let pool = Pool::of_file(input, 1, origin, context)?;
         Ok(Self { kind: "file".into(), regions: context.regions.len(), source: Source::Recorded(Box::new(pool)) })
     }
 

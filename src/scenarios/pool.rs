@@ -1,6 +1,5 @@
 //! Drawing from recorded errors: the records of a history, or the rows of a file.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -9,8 +8,8 @@ use super::independence::without_copies;
 use super::model::Source;
 use super::stream::Stream;
 use super::{Context, ErrorBasis, Provenance, Scenarios, read_scenarios};
-use crate::Result;
 use crate::input::settings::{Origin, Setting, Table};
+use crate::{Input, Result};
 
 pub(super) const FILE_KEYS: [&str; 5] = ["kind", "file", "shuffle", "replacement", "min_gap_rows"];
 
@@ -64,14 +63,14 @@ pub(super) fn read_file(table: &Table, context: &Context) -> Result<Source> {
     let (in_order, replacement) = (!flag("shuffle")?, flag("replacement")?);
     let gap = table.optional("min_gap_rows", |gap| gap.count(1, usize::MAX))?.unwrap_or(1);
     let file = table.require("file", "\"scenarios.csv\"")?;
-    let pool = Pool::of_file(&file.path()?, gap, file.origin.clone(), context)?;
+    let pool = Pool::of_file(Input::Path(file.path()?), gap, file.origin.clone(), context)?;
     Ok(Source::Recorded(Box::new(Pool { in_order, replacement, ..pool })))
 }
 
 impl Pool {
     /// One row in `gap`, to be taken in their order.
-    pub(super) fn of_file(path: &Path, gap: usize, origin: Origin, context: &Context) -> Result<Self> {
-        let (all, notes) = read_scenarios(path, context)?;
+    pub(super) fn of_file(input: Input, gap: usize, origin: Origin, context: &Context) -> Result<Self> {
+        let (all, notes) = read_scenarios(input, context)?;
         let rows: Vec<usize> = (0..all.len()).step_by(gap).collect();
         Ok(Self {
             errors: if gap == 1 { all } else { all.select(&rows) },

@@ -62,6 +62,11 @@ impl Scenarios {
         Self { provenance, notes, ..self }
     }
 
+    pub(crate) fn noting(mut self, note: Option<String>) -> Self {
+        self.notes.extend(note);
+        self
+    }
+
     pub(crate) fn provenance(&self) -> &Provenance {
         &self.provenance
     }

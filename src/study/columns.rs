@@ -23,7 +23,7 @@ pub(crate) struct Column {
 
 impl Outcome {
     /// In the order of [`COLUMNS`]; null where a column does not apply.
-    pub fn columns(&self) -> Vec<(&'static str, Value)> {
+    pub(crate) fn columns(&self) -> Vec<(&'static str, Value)> {
         COLUMNS.iter().map(|column| (column.name, (column.value)(self))).collect()
     }
 
@@ -42,12 +42,12 @@ impl Outcome {
     }
 
     /// What uncertainty adds to the objective.
-    pub fn uncertainty_objective(&self) -> Option<f64> {
+    pub(crate) fn uncertainty_objective(&self) -> Option<f64> {
         Some(self.solution.objective? - self.solution.deterministic_objective?)
     }
 
     /// The least, the mean and the greatest price over the buses.
-    pub fn price_range(&self) -> Option<[f64; 3]> {
+    pub(crate) fn price_range(&self) -> Option<[f64; 3]> {
         let prices = || self.solution.prices.iter().flatten().filter_map(|bus| bus.price);
         let mean = prices().sum::<f64>() / prices().count() as f64;
         Some([prices().reduce(f64::min)?, mean, prices().reduce(f64::max)?])
@@ -148,4 +148,7 @@ pub(crate) const COLUMNS: &[Column] = columns! {
     "realised_cost", Number, "Realised cost ($/h)", |o| o.realised(|r| r.realised_cost);
     "realised_curtailed_mw", Number, "Realised curtailment (MW)", |o| o.realised(|r| r.realised_curtailed_mw);
     "realised_shed_mw", Number, "Realised shedding (MW)", |o| o.realised(|r| r.realised_shed_mw);
+    "kept_scenarios", Integer, "Scenarios kept", |o| o.solution.kept_scenarios;
+    "violated_scenarios", Integer, "Scenarios violated", |o| o.solution.violated_scenarios;
+    "seconds_function", Number, "Time in the function (s)", |o| o.solution.details.function_seconds;
 };

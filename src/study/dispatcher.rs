@@ -45,6 +45,11 @@ impl<'a> Part<'a> {
         Self { whole, kept: (!discarded.is_empty()).then(|| kept.collect()) }
     }
 
+    /// `kept` is sorted.
+    pub fn only(&self, kept: Vec<usize>) -> Self {
+        Self { whole: self.whole, kept: Some(kept) }
+    }
+
     fn scenarios(&self) -> Cow<'_, Scenarios> {
         self.kept.as_ref().map_or(Cow::Borrowed(self.whole), |kept| Cow::Owned(self.whole.select(kept)))
     }
@@ -92,6 +97,7 @@ impl<'a> Dispatcher<'a> {
             Method::LineHull => self.exactly(part, None),
             Method::Deterministic => self.uncertified(&mut BoxSet::no_error(self.engine.model.system)),
             Method::Gaussian => self.by_moments(part),
+            Method::Outside => Err(Error::input("name your own method in a `Request`, as FILE.py:FUNCTION").into()),
         }
     }
 
@@ -108,19 +114,25 @@ impl<'a> Dispatcher<'a> {
                 "`{method}` cannot take `overload_price`, because the scenarios inside the {method} pay for their \
                  overloads too; {INSTEAD}"
             )));
-        } else if system.rules.curtailment_price.is_none() {
-            return Ok(());
+        } else if self.has_farm_below_zero(part) {
+            return Err(Stop::Skipped(format!(
+                "`{method}` cannot take `curtailment_price` where an error takes a farm below 0 MW; set clip = true, or \
+                 {INSTEAD}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Of those that can be curtailed. Their limit has a kink at 0 MW, and is then not convex in the error.
+    pub fn has_farm_below_zero(&self, part: &Part) -> bool {
+        let system = self.engine.model.system;
+        if system.rules.curtailment_price.is_none() {
+            return false;
         }
         let least: Vec<f64> = part.scenarios().columns().iter().map(|column| extent(column)[0]).collect();
         let output =
             |(region, source): (usize, &Source)| Some(source.farm?.forecast_mw + source.error_mw * least[region]);
-        match system.uncertainty.sources().filter_map(output).any(|mw| mw < -VIOLATION) {
-            true => Err(Stop::Skipped(format!(
-                "`{method}` cannot take `curtailment_price` where an error takes a farm below 0 MW; set clip = true, or \
-                 {INSTEAD}"
-            ))),
-            false => Ok(()),
-        }
+        system.uncertainty.sources().filter_map(output).any(|mw| mw < -VIOLATION)
     }
 
     /// With rows written for the `listed` scenarios, or else with rows added as they are violated.
@@ -135,6 +147,14 @@ impl<'a> Dispatcher<'a> {
         let support = dispatch::count_support(&self.engine, &solved, set, part.whole);
         self.stopwatch.lap(Phase::Support);
         Ok(Attempt { optimum: solved.optimum, prices, support: Some(support?), enclosure: None })
+    }
+
+    /// With rows written for all scenarios of `part`, and no count of support.
+    pub fn by_listing(&mut self, part: &Part) -> Result<(Optimum, Prices), Stop> {
+        let mut set = part.set();
+        let optimum = self.explicitly(&Listing::Scenarios(&part.scenarios()), &mut set)?.optimum;
+        let prices = self.prices(&optimum, &set);
+        Ok((optimum, prices))
     }
 
     fn by_hull(&mut self, part: &Part) -> Result<Attempt, Stop> {
@@ -198,7 +218,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Once for each sample, before any of it is discarded.
-    fn choose_outages(&mut self, set: &mut dyn ErrorSet) -> Result<(), Stop> {
+    pub fn choose_outages(&mut self, set: &mut dyn ErrorSet) -> Result<(), Stop> {
         if self.engine.model.system.rules.drop_unsurvivable && self.dropped.is_none() {
             let (dropped, start) = dispatch::drop_unsurvivable(&mut self.engine, set)?;
             (self.dropped, self.last, self.forecast) = (Some(dropped), start, None);

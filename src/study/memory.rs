@@ -15,7 +15,7 @@ pub(super) fn scenario_bytes(case: &Case, method: Method) -> u64 {
     let searching =
         errors / 4 + NUMBER * (1 + super::totals::uncertain_islands(case).map_or(1, |all| all.len() as u64));
     let copies = match method {
-        Method::Hull => 3,
+        Method::Hull | Method::Outside => 3,
         Method::Gaussian => 1,
         _ => 0,
     };

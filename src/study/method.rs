@@ -21,9 +21,12 @@ pub enum Method {
     Deterministic,
     /// Analytic chance constraints for normal errors with the sample's moments. No certificate.
     Gaussian,
+    /// A user's own Python function, which a [`Request`](crate::Request) or a manifest names.
+    Outside,
 }
 
 impl Method {
+    /// Those that are built in.
     pub(crate) const ALL: [Self; 6] =
         [Self::None, Self::Hull, Self::Box, Self::LineHull, Self::Deterministic, Self::Gaussian];
 
@@ -36,11 +39,13 @@ impl Method {
             Self::LineHull => "line-hull",
             Self::Deterministic => "deterministic",
             Self::Gaussian => "gaussian",
+            Self::Outside => "outside",
         }
     }
 
+    /// Whether every dispatch of it has a certificate.
     pub(crate) fn certifies(self) -> bool {
-        !matches!(self, Self::Deterministic | Self::Gaussian)
+        !matches!(self, Self::Deterministic | Self::Gaussian | Self::Outside)
     }
 }
 
@@ -49,7 +54,8 @@ impl FromStr for Method {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::ALL.into_iter().find(|method| method.name() == name).ok_or_else(|| {
-            Error::input(format!("there is no method `{name}`; use one of {}", Self::ALL.map(Self::name).join(", ")))
+            let names = Self::ALL.map(Self::name).join(", ");
+            Error::input(format!("there is no method `{name}`; use one of {names}, or your own as FILE.py:FUNCTION"))
         })
     }
 }

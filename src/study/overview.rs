@@ -1,8 +1,7 @@
 //! What a page about one dispatch shows, beyond the solution itself.
 
-use std::collections::BTreeMap;
-
 use super::session::Session;
+use super::totals::{UncertainIsland, uncertain_islands};
 use super::{Case, Method, Outcome, UnitDispatch};
 use crate::dispatch::{Loading, SampleSet, Watch, most_loaded};
 use crate::{Result, Scenarios};
@@ -65,19 +64,15 @@ impl Overview {
 
 fn islands(case: &Case, lines: &[Loading]) -> Result<Vec<Island>> {
     let (grid, topology) = (&case.grid, &case.grid.network()?.topology);
-    let mut islands = BTreeMap::new();
-    for (index, region) in case.regions.iter().enumerate() {
-        for source in case.sources(region) {
-            let (bus, error_mw) = (grid.buses[source.bus].number, vec![0.0; case.regions.len()]);
-            let island = islands.entry(topology.island_of(source.bus));
-            island.or_insert(Island { bus, error_mw, lines: Vec::new() }).error_mw[index] += source.error_mw;
+    let island = |uncertain: UncertainIsland| {
+        let is_on_it = |place: &usize| topology.island_of(grid.branches[lines[*place].branch].from) == uncertain.number;
+        Island {
+            bus: grid.buses[uncertain.bus].number,
+            error_mw: (0..case.regions.len()).map(|region| uncertain.error_mw(region)).collect(),
+            lines: (0..lines.len()).filter(is_on_it).collect(),
         }
-    }
-    for (place, line) in lines.iter().enumerate() {
-        let island = islands.get_mut(&topology.island_of(grid.branches[line.branch].from));
-        island.into_iter().for_each(|island| island.lines.push(place));
-    }
-    Ok(islands.into_values().collect())
+    };
+    Ok(uncertain_islands(case)?.into_iter().map(island).collect())
 }
 
 impl Overview {

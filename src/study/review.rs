@@ -36,13 +36,18 @@ pub(super) fn review(case: &Case, scenarios: &Scenarios, solution: &mut Solution
 }
 
 fn review_certificate(case: &Case, scenarios: &Scenarios, solution: &mut Solution) -> Result<()> {
+    if solution.beta > 0.5 {
+        solution.notes.push(format!(
+            "β is {}, and is the chance that the certificate is wrong; for 99.9 % confidence, give 0.001",
+            solution.beta
+        ));
+    }
     let observations = Observations::of(scenarios, solution.repeated_scenarios == Some(true));
     solution.distinct_scenarios = Some(observations.count());
     if observations.count() < scenarios.len() {
         certify_on(observations.count(), solution)?;
     }
-    let errors_mw: Vec<f64> = case.regions.iter().map(|region| case.error_mw(region)).collect();
-    if let Some(found) = observations.serial_correlation(&errors_mw) {
+    if let Some(found) = case.serial_correlation(&observations) {
         solution.serial_correlation = Some(found.lag_one);
         solution.warnings.extend(found.remedy.map(|remedy| Warning::of_serial_correlation(found.lag_one, &remedy)));
     }

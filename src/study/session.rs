@@ -1,11 +1,14 @@
 //! A case made ready for solving, and a sample made into a certified dispatch.
 
 use super::dispatcher::{Attempt, Dispatcher, Part, Stop};
+use super::outside::{self, Outside};
 use super::solution::{OutageSummary, Solution, Status};
 use super::stopwatch::{Phase, Stopwatch};
 use super::{Case, Method, presentation};
 use crate::compression::{Enclosure, has_repeats};
-use crate::dispatch::{Bill, BoxSet, Engine, ErrorSet, Model, Optimum, Outages, Schedule, Watch, build_system};
+use crate::dispatch::{
+    Bill, BoxSet, Engine, ErrorSet, Model, Optimum, Outages, Schedule, Support, Watch, build_system,
+};
 use crate::{Error, Result, Scenarios, risk, threads};
 
 /// A distribution repeats itself only where it has an atom, as with `sd = 0`, and this many draws show that.
@@ -17,6 +20,10 @@ pub(super) struct Session<'a> {
     pub dispatcher: Dispatcher<'a>,
     /// Whether the scenarios come from a distribution, and not from records.
     pub draws_from_formula: bool,
+    /// What [`Method::Outside`] stands for.
+    pub outside: Option<Outside>,
+    /// For that method's own random numbers.
+    pub seed: u32,
 }
 
 /// A solution, and what validating it needs.
@@ -48,6 +55,8 @@ impl Session<'_> {
             case,
             dispatcher: Dispatcher::new(engine, stopwatch, memory_bytes),
             draws_from_formula: false,
+            outside: None,
+            seed: 0,
         })
     }
 
@@ -66,9 +75,17 @@ impl Session<'_> {
                 scenarios.len()
             )));
         }
+        let outside = self.outside.clone().filter(|_| method == Method::Outside);
+        let function = outside.as_ref().map(|outside| outside.written.clone());
         let mut certified =
-            Certified::from(Solution { method, scenarios: scenarios.len(), beta, ..Solution::default() });
-        let ended = self.fill(&mut certified, &self.case.clipped(scenarios));
+            Certified::from(Solution { method, function, scenarios: scenarios.len(), beta, ..Solution::default() });
+        self.dispatcher.dropped = None;
+        let clipped = &self.case.clipped(scenarios);
+        let ended = match &outside {
+            Some(outside) => outside::fill(self, outside, &mut certified, clipped),
+            None => self.fill(&mut certified, method, clipped),
+        };
+        self.dispatcher.engine.watch.monitor.check_stop()?;
         let solution = &mut certified.solution;
         (solution.status, solution.reason) = match ended {
             Ok(()) => (Status::Optimal, None),
@@ -92,10 +109,14 @@ impl Session<'_> {
         Ok(certified)
     }
 
-    fn fill(&mut self, certified: &mut Certified, scenarios: &Scenarios) -> std::result::Result<(), Stop> {
-        self.dispatcher.dropped = None;
+    /// Solves by a built-in method, and writes the dispatch and its certificate into `certified`.
+    pub fn fill(
+        &mut self,
+        certified: &mut Certified,
+        method: Method,
+        scenarios: &Scenarios,
+    ) -> std::result::Result<(), Stop> {
         let solution = &mut certified.solution;
-        let method = solution.method;
         let looked_at = if self.draws_from_formula { FIRST_DRAWS } else { usize::MAX };
         let look_for_repeats = || method.certifies() && has_repeats(scenarios, looked_at);
         let threads = threads::for_sample(scenarios.len());
@@ -103,11 +124,10 @@ impl Session<'_> {
         self.lap(Phase::Support);
         let (mut attempt, discarded) = solved?;
         let costs = |optimum: &Optimum| (optimum.cost, optimum.objective);
-        let (forecast_cost, forecast_objective) = match method {
+        let forecast = match method {
             Method::Deterministic => Some(costs(&attempt.optimum)),
             _ => self.dispatcher.on_forecast().map(costs),
-        }
-        .unzip();
+        };
         self.lap(Phase::Solve);
         if method.certifies() {
             let witnesses = self.dispatcher.dropped.iter().flat_map(|dropped| &dropped.witnesses);
@@ -117,18 +137,26 @@ impl Session<'_> {
                 support.sufficient.dedup();
             }
             let has_witnesses = self.dispatcher.dropped.as_ref().is_some_and(|dropped| !dropped.witnesses.is_empty());
-            add_certificate(solution, &attempt, &discarded, repeats, has_witnesses)?;
+            let (support, enclosure) = (attempt.support.as_ref(), attempt.enclosure.as_ref());
+            add_certificate(solution, support, enclosure, &discarded, repeats, has_witnesses)?;
             self.lap(Phase::Support);
         }
         let system = self.dispatcher.engine.model.system;
         let (schedule, bill) = self.settle(&attempt.optimum, method, &Part::without(scenarios, &discarded));
         presentation::add_optimum(solution, system, &attempt.optimum, attempt.prices);
-        presentation::add_schedule(solution, self.case, system, &schedule);
-        presentation::add_bill(solution, system, &bill);
-        (solution.deterministic_cost, solution.deterministic_objective) = (forecast_cost, forecast_objective);
-        solution.uncertainty_cost = forecast_cost.map(|cost| attempt.optimum.cost - cost);
-        (certified.schedule, certified.enclosure) = (Some(schedule), attempt.enclosure);
+        certified.enclosure = attempt.enclosure;
+        self.present(certified, schedule, &bill, forecast);
         Ok(())
+    }
+
+    /// The solution has its cost already. `forecast` holds the cost and the objective for the forecast alone.
+    pub fn present(&self, certified: &mut Certified, schedule: Schedule, bill: &Bill, forecast: Option<(f64, f64)>) {
+        let (solution, system) = (&mut certified.solution, self.dispatcher.engine.model.system);
+        presentation::add_schedule(solution, self.case, system, &schedule);
+        presentation::add_bill(solution, system, bill);
+        (solution.deterministic_cost, solution.deterministic_objective) = forecast.unzip();
+        solution.uncertainty_cost = solution.cost.zip(solution.deterministic_cost).map(|(cost, alone)| cost - alone);
+        certified.schedule = Some(schedule);
     }
 
     /// What the units are told, and what that costs on the scenarios. A method that did not plan for those pays for
@@ -171,9 +199,10 @@ impl Session<'_> {
     }
 }
 
-fn add_certificate(
+pub(super) fn add_certificate(
     solution: &mut Solution,
-    attempt: &Attempt,
+    support: Option<&Support>,
+    enclosure: Option<&(Box<dyn Enclosure>, Vec<usize>)>,
     discarded: &[usize],
     repeats: bool,
     has_witnesses: bool,
@@ -186,11 +215,11 @@ fn add_certificate(
         solution.details.bounds = Some(bounds);
         Ok((Some(complexity), Some([if is_one_sided { 0.0 } else { bounds.lower }, bounds.upper])))
     };
-    if let Some((enclosure, members)) = &attempt.enclosure {
+    if let Some((enclosure, members)) = enclosure {
         (solution.compression_complexity, solution.compression_risk) =
             risk(members.len(), is_one_sided || enclosure.has_ties())?;
     }
-    if let Some(support) = &attempt.support {
+    if let Some(support) = support {
         (solution.solution_complexity, solution.solution_risk) =
             risk(support.decisive().len(), is_one_sided || has_witnesses || support.is_degenerate())?;
         solution.support = Some(presentation::rows(&support.sufficient));

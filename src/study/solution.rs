@@ -118,6 +118,12 @@ pub struct Solution {
     pub dc_lines: Option<Vec<DcFlow>>,
     /// The scenarios that overload a line, if overloads have a price.
     pub overloading_scenarios: Option<Vec<usize>>,
+    /// The user's own method, as `FILE.py:FUNCTION`.
+    pub function: Option<String>,
+    /// How many scenarios that function keeps, if it is a compression.
+    pub kept_scenarios: Option<usize>,
+    /// How many of the sample's own scenarios violate the dispatch of that function.
+    pub violated_scenarios: Option<usize>,
     #[serde(skip)]
     pub(crate) details: Details,
 }
@@ -135,6 +141,8 @@ pub(crate) struct Details {
     /// At the forecast or under any error that the dispatch is made for.
     pub most_shed_mw: f64,
     pub overloads: Vec<Overload>,
+    /// In the user's own function.
+    pub function_seconds: Option<f64>,
 }
 
 /// A soft line's overload in one scenario.
@@ -152,6 +160,11 @@ impl Solution {
     /// The upper bound on the chance that a new error breaks a limit, whichever kind of risk gives it.
     pub fn certified_risk(&self) -> Option<f64> {
         self.solution_risk.or(self.compression_risk).map(|[_, upper]| upper)
+    }
+
+    /// A user's function goes by its file and name.
+    pub(crate) fn method_name(&self) -> &str {
+        self.function.as_deref().unwrap_or(self.method.name())
     }
 
     /// The reserves of all units, up and down, if reserves have a price.

@@ -30,8 +30,16 @@ impl Stopwatch {
 
     /// Books a part of the present lap to another phase than the rest.
     pub fn book(&mut self, phase: Phase, time: Duration) {
+        let time = time.min(self.lap_start.elapsed());
         *self.total(phase) += time.as_secs_f64();
         self.lap_start += time;
+    }
+
+    /// Books to one phase all the work since the totals were as `before`.
+    pub fn rebook(&mut self, before: Seconds, phase: Phase) {
+        self.lap(phase);
+        let since = std::mem::replace(&mut self.seconds, before).certified() - before.certified();
+        *self.total(phase) += since;
     }
 
     fn total(&mut self, phase: Phase) -> &mut f64 {

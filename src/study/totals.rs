@@ -16,22 +16,30 @@ const PART: usize = 64 * BLOCK;
 pub(super) struct UncertainIsland {
     /// As the grid's topology numbers it.
     pub number: usize,
+    /// One of those at which errors inject power, as an index into `Grid::buses`.
+    pub bus: usize,
     /// By region, the MW that a relative error of 1 adds on this island.
     errors_mw: BTreeMap<usize, f64>,
 }
 
 pub(super) fn uncertain_islands(case: &Case) -> Result<Vec<UncertainIsland>> {
     let topology = &case.grid.network()?.topology;
-    let mut islands = BTreeMap::<usize, BTreeMap<usize, f64>>::new();
+    let mut islands = BTreeMap::new();
     for (index, region) in case.regions.iter().enumerate() {
         for source in case.sources(region).filter(|source| source.error_mw != 0.0) {
-            *islands.entry(topology.island_of(source.bus)).or_default().entry(index).or_default() += source.error_mw;
+            let (number, bus) = (topology.island_of(source.bus), source.bus);
+            let island = islands.entry(number).or_insert(UncertainIsland { number, bus, errors_mw: BTreeMap::new() });
+            *island.errors_mw.entry(index).or_default() += source.error_mw;
         }
     }
-    Ok(islands.into_iter().map(|(number, errors_mw)| UncertainIsland { number, errors_mw }).collect())
+    Ok(islands.into_values().collect())
 }
 
 impl UncertainIsland {
+    pub fn error_mw(&self, region: usize) -> f64 {
+        self.errors_mw.get(&region).copied().unwrap_or_default()
+    }
+
     /// Ω in each of the scenarios `rows`, written to the start of `buffer`.
     fn totals<'b>(&self, scenarios: &Scenarios, rows: Range<usize>, buffer: &'b mut [f64; BLOCK]) -> &'b [f64] {
         let totals = &mut buffer[..rows.len()];

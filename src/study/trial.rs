@@ -1,6 +1,7 @@
 //! One cell of a sweep, or one command: draw, solve or tune, and validate.
 
 use super::backtest::{Interval, Outturn};
+use super::outside::Outside;
 use super::points::{Point, points};
 use super::review::review;
 use super::session::{Certified, Session};
@@ -8,7 +9,7 @@ use super::stopwatch::Phase;
 use super::tuning::{Round, tune};
 use super::validation::{Validation, validate};
 use super::{Case, Method, Solution, Status, memory};
-use crate::dispatch::{Progress, Schedule, Watch};
+use crate::dispatch::{Monitor, Schedule, Watch};
 use crate::scenarios::Repeats;
 use crate::{Result, Scenarios};
 use std::time::{Duration, Instant};
@@ -16,6 +17,8 @@ use std::time::{Duration, Instant};
 #[derive(Debug, Clone)]
 pub(crate) struct Trial {
     pub method: Method,
+    /// What [`Method::Outside`] stands for.
+    pub outside: Option<Outside>,
     pub scenarios: usize,
     /// Tune the number of scenarios to this risk instead.
     pub target_risk: Option<f64>,
@@ -30,30 +33,36 @@ pub(crate) struct Trial {
     pub time_limit: Option<Duration>,
     /// What the sample, or an explicit model, may take.
     pub memory_bytes: u64,
+    pub monitor: Monitor,
 }
 
+/// All that came of a [`Request`](crate::Request). As JSON, it is what `scedlab solve --json` prints.
 #[derive(Debug, Clone, Default, serde::Serialize)]
-pub(crate) struct Outcome {
+pub struct Outcome {
+    /// The dispatch and its certificate.
     #[serde(flatten)]
     pub solution: Solution,
+    /// If it was asked for, and there is a dispatch.
     pub validation: Option<Validation>,
+    /// Of a tuning.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub rounds: Vec<Round>,
+    /// The scenarios that it was solved on.
     #[serde(skip)]
     pub sample: Option<Scenarios>,
     #[serde(skip)]
-    pub schedule: Option<Schedule>,
+    pub(crate) schedule: Option<Schedule>,
     #[serde(skip)]
-    pub points: Vec<Point>,
+    pub(crate) points: Vec<Point>,
     /// Whether the fresh draws come from the case's `[errors]` while the scenarios do not.
     #[serde(skip)]
-    pub validates_other_errors: bool,
+    pub(crate) validates_other_errors: bool,
     /// In a backtest.
     #[serde(flatten)]
-    pub interval: Option<Interval>,
+    pub(crate) interval: Option<Interval>,
     /// In a backtest, if there is a dispatch.
     #[serde(flatten)]
-    pub outturn: Option<Outturn>,
+    pub(crate) outturn: Option<Outturn>,
 }
 
 /// Solves `case` on `scenarios` and certifies the dispatch with confidence 1 − `beta`.
@@ -88,34 +97,22 @@ impl Trial {
     }
 }
 
-pub(crate) fn run_trial(case: &Case, trial: &Trial) -> Result<Outcome> {
-    run_trial_on(case, trial, None, None)
-}
-
 /// With `given` scenarios in place of drawn ones.
-pub(crate) fn run_trial_on(
-    case: &Case,
-    trial: &Trial,
-    given: Option<Scenarios>,
-    progress: Option<Progress>,
-) -> Result<Outcome> {
-    run(case, trial, given, progress, None)
+pub(crate) fn run_trial_on(case: &Case, trial: &Trial, given: Option<Scenarios>) -> Result<Outcome> {
+    run(case, trial, given, None)
 }
 
 /// The dispatch then meets `real_errors`, one for each region.
 pub(super) fn run_trial_meeting(case: &Case, trial: &Trial, real_errors: &[f64]) -> Result<Outcome> {
-    run(case, trial, None, None, Some(real_errors))
+    run(case, trial, None, Some(real_errors))
 }
 
-fn run(
-    case: &Case,
-    trial: &Trial,
-    given: Option<Scenarios>,
-    progress: Option<Progress>,
-    real_errors: Option<&[f64]>,
-) -> Result<Outcome> {
-    let watch = Watch { deadline: trial.time_limit.and_then(|limit| Instant::now().checked_add(limit)), progress };
+fn run(case: &Case, trial: &Trial, given: Option<Scenarios>, real_errors: Option<&[f64]>) -> Result<Outcome> {
+    let deadline = trial.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let watch = Watch { deadline, monitor: trial.monitor.clone(), is_silent: false };
     Session::with(case, watch, trial.memory_bytes, |session| {
+        session.outside = trial.outside.clone();
+        session.seed = crc32fast::hash([trial.seed, trial.repetition].map(u64::to_le_bytes).as_flattened());
         let (mut outcome, is_given) = (Outcome::default(), given.is_some());
         let (mut certified, scenarios) = match trial.target_risk {
             Some(target) => {
@@ -143,7 +140,7 @@ fn run(
                 |count| errors.fresh(trial.seed, trial.repetition, &scenarios, count).map(|block| case.clip(block));
             if trial.validation_samples > 0 && certified.solution.status == Status::Optimal {
                 outcome.validation =
-                    validate(&mut session.dispatcher.engine, &certified, fresh(trial.validation_samples));
+                    validate(&mut session.dispatcher.engine, &certified, fresh(trial.validation_samples))?;
                 outcome.validates_other_errors = is_given;
                 certified.solution.notes.extend(outcome.qualify_validation(case, trial));
             }
@@ -196,7 +193,7 @@ pub(crate) fn rough_seconds(case: &Case, trial: &Trial) -> f64 {
     let scenarios = trial.target_risk.map_or(trial.scenarios as f64, |target| 50.0 / target);
     let explicit = |listed: f64| 2.5e-5 * (units + 0.15 * buses) * listed + 5e-5 * buses;
     let solving = match trial.method {
-        Method::None => explicit(scenarios),
+        Method::None | Method::Outside => explicit(scenarios),
         Method::Hull => explicit(scenarios.min(2.5 * regions * scenarios.max(2.0).ln())),
         Method::Box => explicit(regions),
         _ => 1e-4 + 2e-6 * buses,

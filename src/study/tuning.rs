@@ -12,14 +12,23 @@ use serde::Serialize;
 /// before any data is seen and β is divided evenly over it, so all rounds' certificates hold at once.
 const COMPLEXITIES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 512];
 
+/// One solve of a tuning.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Round {
+#[non_exhaustive]
+pub struct Round {
+    /// The size of its sample.
     pub scenarios: usize,
+    /// Its share of β.
     pub beta: f64,
+    /// How it ended.
     pub status: Status,
+    /// In $/h.
     pub cost: Option<f64>,
+    /// That of its certificate.
     pub complexity: Option<usize>,
+    /// The upper bound that it reached.
     pub certified_risk: Option<f64>,
+    /// The time that it took.
     pub seconds: f64,
 }
 
@@ -76,7 +85,9 @@ pub(super) fn tune(
         let (status, reason) = match solution.certified_risk().zip(complexity) {
             _ if solution.status != Status::Optimal => return Ok((certified, scenarios)),
             Some((reached, _)) if reached <= target => return Ok((certified, scenarios)),
-            None => (Status::Skipped, format!("`{}` gives no certificate to tune; use `line-hull`", solution.method)),
+            None => {
+                (Status::Skipped, format!("`{}` gives no certificate to tune; use `line-hull`", solution.method_name()))
+            }
             Some((reached, complexity)) if needed >= records => {
                 let lack = match pool.filter(|pool| pool.is_history) {
                     Some(pool) => format!("the history has too few {}s", pool.noun),
@@ -96,6 +107,15 @@ pub(super) fn tune(
                     needed = next;
                     continue;
                 }
+                None if let Some(violated @ 1..) = solution.violated_scenarios => {
+                    let name = solution.method_name();
+                    (
+                        Status::Failed,
+                        format!(
+                            "the dispatch of {name} breaks a limit in {violated} of its own scenarios, so it has no certificate to tune"
+                        ),
+                    )
+                }
                 None => (Status::Failed, format!("the last round certifies {reached:.4} and not {target}; {remedy}")),
             },
         };
@@ -104,6 +124,7 @@ pub(super) fn tune(
             status,
             reason: Some(reason),
             method,
+            function: solution.function.take(),
             scenarios: scenarios.len(),
             beta,
             seconds,

@@ -2,9 +2,9 @@
 
 use super::Solution;
 use super::session::Certified;
-use crate::Scenarios;
 use crate::dispatch::{Activity, Checker, Engine, Kinds, LimitKind};
 use crate::risk::binomial_interval;
+use crate::{Result, Scenarios};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -15,40 +15,56 @@ const INTERVAL_ALPHA: f64 = 0.05;
 const ALARM_ALPHA: f64 = 1e-4;
 const LINES_LISTED: usize = 5;
 
+/// How a dispatch fared on errors that it was not made from. Each rate is a share of the `samples`.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Validation {
+#[non_exhaustive]
+pub struct Validation {
+    /// How many errors were checked.
     pub samples: u64,
+    /// Of those that break any limit.
     pub violation_rate: f64,
+    /// Its exact 95 % interval.
     pub violation_interval: [f64; 2],
-    /// A draw may count in several of these four.
+    /// Of those that overload a line. An error may count in several kinds of limit.
     pub line_violation_rate: f64,
+    /// Of those that take a unit beyond its limits.
     pub unit_violation_rate: f64,
+    /// Of those that ask more than a unit's ramp.
     pub ramp_violation_rate: f64,
-    /// None unless reserves have a price.
+    /// Of those that ask more than a unit's reserves, if reserves have a price.
     pub reserve_violation_rate: Option<f64>,
+    /// The five that are overloaded most often.
     pub most_violated_lines: Vec<ViolatedLine>,
+    /// Of those outside the hull or the box.
     pub escape_rate: Option<f64>,
+    /// Its exact 95 % interval.
     pub escape_interval: Option<[f64; 2]>,
     /// Whether a measured rate lies outside its bounds.
     pub outside_bounds: Option<bool>,
     /// Whether it does so beyond sampling error.
     pub contradicts_certificate: Option<bool>,
-    /// The time of checking, and that of drawing.
+    /// The time of checking.
     pub seconds: f64,
+    /// The time of drawing.
     pub seconds_drawing: f64,
 }
 
+/// A line that some errors overload.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct ViolatedLine {
+#[non_exhaustive]
+pub struct ViolatedLine {
+    /// The row of the grid's branch table.
     pub row: usize,
+    /// The row of the branch that is out.
     pub outage: Option<usize>,
+    /// The share of the errors.
     pub rate: f64,
     #[serde(skip)]
-    pub name: String,
+    pub(crate) name: String,
 }
 
 impl Validation {
-    pub fn lines_in_words(&self) -> String {
+    pub(crate) fn lines_in_words(&self) -> String {
         let lines: Vec<String> =
             self.most_violated_lines.iter().map(|line| format!("{}: {}", line.name, line.rate)).collect();
         lines.join("; ")
@@ -60,13 +76,15 @@ pub(super) fn validate(
     engine: &mut Engine,
     certified: &Certified,
     mut draws: impl Iterator<Item = Scenarios>,
-) -> Option<Validation> {
+) -> Result<Option<Validation>> {
     let (system, started, mut seconds_drawing) = (engine.model.system, Instant::now(), 0.0);
     engine.watch.report(Activity::Validating);
-    let checker = Checker::new(engine.model, certified.schedule.as_ref()?);
+    let Some(schedule) = &certified.schedule else { return Ok(None) };
+    let checker = Checker::new(engine.model, schedule);
     let (mut samples, mut escapes) = (0, 0);
     let (mut by_kinds, mut by_line) = (BTreeMap::<Kinds, u64>::new(), BTreeMap::new());
     loop {
+        engine.watch.monitor.check_stop()?;
         let drawing = Instant::now();
         let Some(block) = draws.next() else { break };
         seconds_drawing += drawing.elapsed().as_secs_f64();
@@ -92,7 +110,7 @@ pub(super) fn validate(
         name: system.line_name(line),
     });
     let misses = |range: &dyn Fn(u64) -> (f64, f64)| misses(&certified.solution, violations, escapes, range);
-    (samples > 0).then(|| Validation {
+    Ok((samples > 0).then(|| Validation {
         samples,
         violation_rate: rate(violations),
         violation_interval: interval(violations),
@@ -107,7 +125,7 @@ pub(super) fn validate(
         contradicts_certificate: misses(&|hits| binomial_interval(hits, samples, ALARM_ALPHA)),
         seconds: started.elapsed().as_secs_f64() - seconds_drawing,
         seconds_drawing,
-    })
+    }))
 }
 
 /// Whether the `range` of either count lies wholly outside its bounds. None without a certificate.

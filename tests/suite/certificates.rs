@@ -1,7 +1,7 @@
 //! The theory against Monte Carlo. Every test is seeded, so its outcome never changes.
 
 use crate::support::{Project, assert_close};
-use polars::prelude::{DataType, ParquetReader, SerReader};
+use crate::sweep_support::cells;
 
 /// A ring of three buses with three quadratic units, none near a limit, and a farm at each of two buses.
 fn ring(rating: f64, keys: &str) -> Project {
@@ -37,10 +37,10 @@ fn sweep(project: &Project, top: &str, axes: &str, draws: usize) -> impl Fn(&str
         format!("{top}\n[sweep]\ncase = ['ring.toml']\n{axes}\n[validation]\nsamples = {draws}\n"),
     );
     project.run(&["run", "sweep.toml", "--out", "out"]).succeeds();
-    let cells = ParquetReader::new(std::fs::File::open(project.path("out/cells.parquet")).unwrap()).finish().unwrap();
+    let cells = cells(project, "out");
     move |name| {
-        let column = cells.column(name).unwrap().cast(&DataType::Float64).unwrap();
-        column.f64().unwrap().iter().map(|value| value.unwrap_or_else(|| panic!("{name} has a gap"))).collect()
+        let number = |value: &serde_json::Value| value.as_f64().or(value.as_bool().map(f64::from));
+        cells.iter().map(|row| number(&row[name]).unwrap_or_else(|| panic!("{name} has a gap"))).collect()
     }
 }
 

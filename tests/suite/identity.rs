@@ -168,8 +168,19 @@ const MANIFEST_KEYS: [(&str, &str, &str); 4] = [
     ("repetitions", "1", "2"),
     ("validation", "{ samples = 0 }", "{ samples = 5 }"),
 ];
-const MANIFEST_KEYS_WITHOUT_A_DEFAULT: [&str; 10] =
-    ["title", "description", "time_limit", "sweep", "exclude", "repeat", "points", "labels", "figure", "table"];
+const MANIFEST_KEYS_WITHOUT_A_DEFAULT: [&str; 11] = [
+    "title",
+    "description",
+    "time_limit",
+    "keep_tables",
+    "sweep",
+    "exclude",
+    "repeat",
+    "points",
+    "labels",
+    "figure",
+    "table",
+];
 
 const ONE_CELL: &str = "[sweep]\ncase = 'varied.toml'\nscenarios = 2";
 

@@ -1,11 +1,11 @@
 //! A small study to sweep, and its results as rows.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::PathBuf;
 
-use polars::prelude::{AnyValue, ParquetReader, SerReader};
 use serde_json::{Map, Value};
 
+use crate::parquet_support::rows;
 use crate::support::{Project, repository};
 
 pub type Row = Map<String, Value>;
@@ -34,16 +34,7 @@ pub fn edit(project: &Project, name: &str, from: &str, to: &str) {
 }
 
 pub fn cells(project: &Project, folder: &str) -> Vec<Row> {
-    let frame = ParquetReader::new(File::open(project.path(folder).join("cells.parquet")).unwrap()).finish().unwrap();
-    let json = |value: AnyValue<'_>| match value {
-        AnyValue::Null => Value::Null,
-        AnyValue::Boolean(flag) => flag.into(),
-        AnyValue::Int64(integer) => integer.into(),
-        AnyValue::Float64(number) => number.into(),
-        text => text.get_str().unwrap().into(),
-    };
-    let row = |index| frame.columns().iter().map(|c| (c.name().to_string(), json(c.get(index).unwrap()))).collect();
-    (0..frame.height()).map(row).collect()
+    rows(&project.path(folder).join("cells.parquet"))
 }
 
 /// All that must be the same however a sweep is run.

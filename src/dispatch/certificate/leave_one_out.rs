@@ -21,7 +21,7 @@ const COST_FALL: f64 = 1e-3;
 const LEAST_STEP: f64 = 100.0 * VIOLATION;
 /// The MW by which a scenario's limits are loosened, one after the other.
 const LOOSENINGS: [f64; 7] = [0.01, 0.1, 1.0, 10.0, 100.0, 1e3, 1e4];
-/// A line whose flow varies by less than this many MW over the scenarios leaves no room for such a step.
+/// If a line's flow varies by less than this many MW, the other scenarios hold it too, and no step can pass its limit.
 const FLAT: f64 = 0.01;
 /// A multiplier below this, in typical prices, may be rounding.
 const LEAST_MULTIPLIER: f64 = 1e-12;
@@ -51,7 +51,7 @@ pub(super) struct LeaveOneOut<'a, 's> {
 
 impl LeaveOneOut<'_, '_> {
     pub fn role_of(&mut self, scenario: usize) -> Result<Role> {
-        self.engine.watch.check_time()?;
+        self.engine.watch.check_stop()?;
         self.set.leave_out(Some(scenario));
         let errors = &self.solved.optimum.errors;
         let is_extreme = errors.extreme_scenarios().any(|extreme| extreme == scenario);
@@ -63,7 +63,7 @@ impl LeaveOneOut<'_, '_> {
         let role = role.or_else(|| if has_only_hard_lines { self.by_loosening(scenario) } else { None });
         let role = role.unwrap_or_else(|| self.by_solving(scenario));
         self.set.leave_out(None);
-        self.engine.watch.check_time()?;
+        self.engine.watch.check_stop()?;
         Ok(role)
     }
 
@@ -89,7 +89,7 @@ impl LeaveOneOut<'_, '_> {
             let loosened = self.engine.generate_rows(master, task).ok()?.solved()?;
             let (saved, still_binding) =
                 (optimum.objective - loosened.optimum.objective, limits_of(&loosened.optimum, scenario));
-            if still_binding.is_empty() || saved > COST_FALL || saved + self.most_saving(&still_binding) < COST_FALL {
+            if still_binding.is_empty() || saved > COST_FALL || saved + self.saving_bound(&still_binding) < COST_FALL {
                 return Some(self.role_given(&loosened.optimum, scenario));
             }
             master = loosened.master;
@@ -97,7 +97,7 @@ impl LeaveOneOut<'_, '_> {
         None
     }
 
-    /// `without` holds on all other scenarios, and is as good as is needed to tell.
+    /// `without` must hold on all other scenarios. It need only be near enough to their optimum to settle the cost.
     fn role_given(&self, without: &Optimum, scenario: usize) -> Role {
         match violates(self.engine.model, without, &self.solved.optimum, |index| index == scenario) {
             true => Role::Support { raises_cost: without.objective < self.solved.optimum.objective - COST_FALL },
@@ -148,7 +148,7 @@ impl LeaveOneOut<'_, '_> {
             return None;
         }
 
-        let cannot_raise_cost = has_only_hard_lines && self.most_saving(&own_limits) < 0.5 * COST_FALL;
+        let cannot_raise_cost = has_only_hard_lines && self.saving_bound(&own_limits) < 0.5 * COST_FALL;
         let step_for_cost = if cannot_raise_cost { 0.0 } else { 2.0 * COST_FALL / (descent.rate * model.system.price) };
         let step = step_for_cost.max(10.0 * LEAST_STEP / descent.excess).min(descent.longest);
         if step * descent.excess < LEAST_STEP {
@@ -169,7 +169,7 @@ impl LeaveOneOut<'_, '_> {
     ///
     /// The two extreme scenarios remain. A blend of them has the same total error, and its flow on a line differs by a
     /// constant. No dispatch overloads the line by more than that constant, and each MW saves at most its multiplier.
-    fn most_saving(&self, own_limits: &[&(LineLimit, f64)]) -> f64 {
+    fn saving_bound(&self, own_limits: &[&(LineLimit, f64)]) -> f64 {
         let system = self.engine.model.system;
         let saving = |(limit, multiplier): &&(LineLimit, f64)| {
             let (totals, error_flows) = (
@@ -211,11 +211,11 @@ pub(super) fn violates(
     let reserves = model.reserves(&relaxed.decisions, &relaxed.errors);
     let mut units = model.unit_limits().zip(reserves).zip(&relaxed.decisions);
     // Without any error an island has no balance of participation, and its factors are not those of an optimum.
-    let differs_in_calm = |(unit, (&with, &without)): (&Unit, (&Affine, &Affine))| {
+    let differs_without_errors = |(unit, (&with, &without)): (&Unit, (&Affine, &Affine))| {
         let largest_error = optimum.errors.totals[unit.island].range().magnitude();
-        relaxed.errors.totals[unit.island].is_calm() && (with - without).response.abs() * largest_error > VIOLATION
+        relaxed.errors.totals[unit.island].is_zero() && (with - without).response.abs() * largest_error > VIOLATION
     };
-    model.system.units.iter().zip(optimum.decisions.iter().zip(&relaxed.decisions)).any(differs_in_calm)
+    model.system.units.iter().zip(optimum.decisions.iter().zip(&relaxed.decisions)).any(differs_without_errors)
         || line_limits.any(|limit| limit.overload(&relaxed.flows) > VIOLATION)
         || units.any(|(((unit, limits), reserve), &decision)| {
             let mut errors = optimum.errors.totals[unit.island].ends().into_iter().filter(is_left_out);

@@ -87,7 +87,7 @@ impl Realisation {
         for (((_, limits), below_floor), unit) in model.unit_limits().zip(below_floor).zip(&mut units) {
             add(unit, limits, below_floor);
         }
-        units.for_each(|fixed| add(fixed, &model.limits_of_fixed(fixed.0), 0.0));
+        units.for_each(|fixed| add(fixed, &model.limits_of(fixed.0), 0.0));
         // Where no unit participates, the whole error breaks the balance.
         unanswered.into_iter().for_each(|mw| self.add_excess(LimitKind::Output, mw.abs()));
     }

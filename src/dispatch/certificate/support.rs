@@ -22,11 +22,12 @@ pub(crate) struct Support {
     pub sufficient: Vec<usize>,
     /// Those that overload a soft line. They belong with `sufficient`, and are in none of the other lists.
     pub overloading: Vec<usize>,
+    /// The support itself: those that the dispatch solved without them violates.
     pub strict: Vec<usize>,
     /// Those without which the objective falls.
     pub by_cost: Vec<usize>,
-    /// Whether `sufficient` may hold idle scenarios, because a solve ran out of steps. Its size is still a valid
-    /// upper bound on the complexity.
+    /// Whether `sufficient` may hold scenarios that it does not need, because a solve ran out of steps. Its size is
+    /// still a valid upper bound on the complexity.
     pub is_bound: bool,
 }
 
@@ -63,9 +64,8 @@ pub(in crate::dispatch) fn count_within<'a>(
     let (system, optimum) = (engine.model.system, &solved.optimum);
     // The scenarios behind the multipliers prove the dispatch optimal, so they suffice and no other is needed. The
     // extreme ones go first because they take longest.
-    let of_floors = engine.model.floors().flat_map(|(unit, _)| optimum.occasions_of(engine.model, unit));
-    let errors =
-        of_floors.map(|(occasion, _)| occasion.error).chain(optimum.binding.iter().map(|(limit, _)| limit.error));
+    let of_floors = engine.model.floors().flat_map(|(unit, _)| optimum.active_row_origins(engine.model, unit));
+    let errors = of_floors.map(|(origin, _)| origin.error).chain(optimum.binding.iter().map(|(limit, _)| limit.error));
     let shaping = optimum.errors.extreme_scenarios().chain(errors.filter_map(|error| error.scenario));
     let overloading = optimum.overloading_scenarios();
     let mut seen: HashSet<usize> = overloading.iter().copied().collect();
@@ -99,15 +99,16 @@ pub(in crate::dispatch) fn count_within<'a>(
         .into_iter()
         .for_each(|list| list.sort_unstable());
 
-    // Each could be replaced by some scenario of the sample. Those that the rest can do without are idle. They are
-    // tried by value, so that the count does not depend on the order of the sample.
+    // The whole sample can do without each of these, but `sufficient` may not. So each is taken out in turn, and stays
+    // out if the rest give the same dispatch. They are sorted by their errors, so that the count does not depend on the
+    // order of the sample.
     replaceable.sort_by(|&a, &b| scenarios.row(a).partial_cmp(&scenarios.row(b)).unwrap_or(a.cmp(&b)));
     for scenario in replaceable {
         let fewer: Vec<usize> = support.sufficient.iter().copied().filter(|&index| index != scenario).collect();
         let kept: HashSet<usize> = fewer.iter().chain(&support.overloading).copied().collect();
         let set = &mut SampleSet::part(scenarios, kept.iter().copied().collect());
         let verdict = worker.engine.solve(&mut Task { most_steps, ..Task::new(set, screen) }, Some(optimum));
-        worker.engine.watch.check_time()?;
+        worker.engine.watch.check_stop()?;
         match verdict.map(|verdict| verdict.solved()) {
             Ok(Some(relaxed)) if violates(worker.engine.model, &relaxed.optimum, optimum, |at| !kept.contains(&at)) => {
             }

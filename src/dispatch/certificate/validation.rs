@@ -59,7 +59,7 @@ impl Checker {
         };
         let mut units = schedule.all(system);
         model.unit_limits().zip(&mut units).for_each(|((_, limits), unit)| restrict(unit, limits));
-        units.for_each(|fixed| restrict(fixed, &model.limits_of_fixed(fixed.0)));
+        units.for_each(|fixed| restrict(fixed, &model.limits_of(fixed.0)));
         // Where no unit participates, any error breaks the balance.
         for allowed in allowed.iter_mut().filter(|allowed| allowed.is_empty()) {
             allowed.push((LimitKind::Output, Interval::around(0.0, VIOLATION)));

@@ -1,4 +1,6 @@
-//! The scenarios of one side of one soft line, in groups.
+//! The scenarios of one side of one soft line, in groups. Each group is one row of the master problem.
+//!
+//! A group is *full* if its multiplier has reached its price, as when its members overload the line.
 
 use super::shares::{Share, concentrate};
 use crate::dispatch::affine::Affine;
@@ -39,8 +41,8 @@ impl Groups {
         Self { limit: side.limit, groups: Vec::new(), group_of: vec![0; side.errors.len()] }
     }
 
-    /// For a line that the dispatch has paid no heed to so far. Most such lines end up overloaded in few scenarios,
-    /// so the groups are smallest at the worst of them. The extreme total errors stand alone, to hold the response.
+    /// For a line that has had no row so far. Most such lines end up overloaded in few scenarios, so the groups are
+    /// smallest at the worst ones. The two extreme total errors get a row each, to limit the line's response.
     pub fn of_new_line(side: &SoftSide) -> Self {
         let (mut groups, all) = (Self::empty(side), 0..side.errors.len());
         let by_total = |a: &usize, b: &usize| side.errors[*a].total.total_cmp(&side.errors[*b].total);
@@ -54,7 +56,7 @@ impl Groups {
         groups
     }
 
-    /// With a multiplier for each scenario, as at the optimum of a like problem.
+    /// With a multiplier for each scenario, as at the optimum of a similar problem.
     pub fn with_multipliers(side: &SoftSide, multipliers: &[f64]) -> Self {
         let (mut groups, mut full, mut empty) = (Self::empty(side), Vec::new(), Vec::new());
         for (place, multiplier) in multipliers.iter().enumerate() {
@@ -69,8 +71,9 @@ impl Groups {
         groups
     }
 
-    /// For a line that has this multiplier at the forecast. It goes to the worst scenarios among those whose total errors
-    /// cancel, so that participation has no price, as far as the sample allows.
+    /// For a line that has this multiplier at the forecast. It is shared among the scenarios so that
+    /// `Σ multiplier × Ω = 0`, as far as their prices allow. Participation then has no price. Keeping that sum, the
+    /// shares are moved to the worst scenarios.
     pub fn from_forecast(mut side: SoftSide, multiplier: f64) -> Self {
         let (mut counts, mut sums) = ([0.0; 2], [0.0; 2]);
         let sign_of = |error: &ErrorPoint| usize::from(error.total > 0.0);
@@ -89,7 +92,8 @@ impl Groups {
         let mut shares: Vec<Share> = side.overloads.iter().enumerate().map(share).collect();
         concentrate(&mut shares);
         let multipliers: Vec<f64> = shares.iter().map(|share| share.multiplier).collect();
-        // The line's response will be about the one that puts both scenarios in between at its rating.
+        // A scenario whose multiplier is strictly within its range holds the line just at its rating. Two of them
+        // predict the line's response, so the groups are formed by the overloads under that response.
         let between: Vec<usize> =
             (0..multipliers.len()).filter(|&place| ![0.0, price].contains(&multipliers[place])).collect();
         if let [a, b] = between[..] {

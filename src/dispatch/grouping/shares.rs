@@ -16,7 +16,7 @@ pub(super) struct Share {
     /// The multiplier runs from 0 to this.
     price: f64,
     total_error: f64,
-    /// What 1 of this multiplier is worth.
+    /// [`concentrate`] moves the multipliers toward the rows with more gain.
     gain: f64,
 }
 
@@ -52,6 +52,7 @@ pub(super) fn concentrate(shares: &mut [Share]) {
         }
         let rows = [basis[0], basis[1], entering];
         let [a, b, c] = rows.map(|row| shares[row].total_error);
+        // These rates keep both sums: `Σ rate = 0` and `Σ rate × total error = 0`.
         let mut rates = if a == b && b == c { [-1.0, 0.0, 1.0] } else { [c - b, a - c, b - a] };
         let gain: f64 = rows.iter().zip(rates).map(|(&row, rate)| shares[row].gain * rate).sum();
         let is_at_an_end = [0.0, shares[entering].price].contains(&shares[entering].multiplier);

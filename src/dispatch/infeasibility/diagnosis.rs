@@ -44,7 +44,7 @@ pub(super) fn find_cause(engine: &mut Engine, set: &mut dyn ErrorSet, conflict: 
     }
 }
 
-/// That of a proof which names the radial lines too. None are named if there is no time for it.
+/// Solves again without folding, so that the conflict names the radial lines too. It is empty if that solve fails.
 fn whole_conflict(engine: &mut Engine, set: &mut dyn ErrorSet) -> Vec<LineLimit> {
     let screen = Screen::around(engine.model.system, set);
     match engine.solve(&mut Task { folds_lines: false, ..Task::new(set, &screen) }, None) {
@@ -53,7 +53,7 @@ fn whole_conflict(engine: &mut Engine, set: &mut dyn ErrorSet) -> Vec<LineLimit>
     }
 }
 
-/// Whether the units alone have one.
+/// Whether there is a dispatch when the lines are ignored. A solve that fails counts as yes, since it proves nothing.
 fn has_dispatch(engine: &Engine, model: &Model, errors: UnitErrors) -> bool {
     !matches!(Master::new(model, errors, Lines::Hard).solve(&engine.watch), Ok(Err(_)))
 }
@@ -66,7 +66,7 @@ fn lack_of_participation(model: &Model, totals: &[TotalErrors]) -> Option<Cause>
             let most = limits.iter().filter(|limit| counts(limit)).map(|limit| limit.most_participation(errors));
             shares[unit.island] += most.fold(f64::INFINITY, f64::min);
         }
-        shares.into_iter().enumerate().find(|&(island, share)| !totals[island].is_calm() && share < 1.0)
+        shares.into_iter().enumerate().find(|&(island, share)| !totals[island].is_zero() && share < 1.0)
     };
     let of_ranges =
         lacking(&|limit| limit.kind == LimitKind::Output).map(|(island, share)| Cause::Range { island, share });

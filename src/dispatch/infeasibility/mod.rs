@@ -1,4 +1,4 @@
-//! Why no dispatch exists.
+//! Why no dispatch exists. Once the engine has proved infeasibility, this finds a cause that a user can act on.
 
 mod diagnosis;
 mod overloads;

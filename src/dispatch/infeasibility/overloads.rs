@@ -9,11 +9,11 @@ use crate::dispatch::system::{Line, LineKey};
 use crate::dispatch::watch::Activity;
 use std::collections::{HashMap, HashSet};
 
-/// MW of overload for each unit of multiplier; so stiff that the tie-break overloads nothing.
+/// MW of overload for each unit of multiplier. It is so small that the tie-break cannot cause a noticeable overload.
 const COMPLIANCE: f64 = 0.01;
 /// With this many limits at or beyond their rating, the search stops looking for further lines.
 const MOST_LIMITS: usize = 100;
-/// So it does after this much of the solver's work, which only grids of over 10,000 buses reach first.
+/// It also stops after this much of the solver's work. Only grids of over 10,000 buses reach that first.
 const MOST_WORK: usize = 200_000_000;
 /// Violated lines taken from one look at the grid.
 const BATCH: usize = 16;

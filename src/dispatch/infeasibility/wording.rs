@@ -25,7 +25,7 @@ pub(super) fn describe(system: &System, cause: &Cause) -> String {
                 }
                 _ => ("too little ramp", format!("of the {subject} error cannot be followed")),
             };
-            format!("{}{what}: {} MW {how}{}", place(system, *island), megawatts(*mw), occasion(error))
+            format!("{}{what}: {} MW {how}{}", place(system, *island), megawatts(*mw), at_which_error(error))
         }
         Cause::Participation { island, share } => {
             let (place, percent) = (place(system, *island), 100.0 * share);
@@ -33,7 +33,7 @@ pub(super) fn describe(system: &System, cause: &Cause) -> String {
         }
         Cause::Overloads(Overloads { limits, is_partial }) => {
             let lacks = |(limit, mw): &(LineLimit, f64)| {
-                format!("{} lacks {} MW{}", system.line_name(&limit.line), megawatts(*mw), occasion(&limit.error))
+                format!("{} lacks {} MW{}", system.line_name(&limit.line), megawatts(*mw), at_which_error(&limit.error))
             };
             let notable = limits.iter().take(NAMED).filter(|(_, mw)| *mw >= 0.01 * limits[0].1);
             let mut named: Vec<String> = notable.map(lacks).collect();
@@ -89,7 +89,7 @@ fn place(system: &System, island: usize) -> String {
     }
 }
 
-fn occasion(error: &ErrorPoint) -> String {
+fn at_which_error(error: &ErrorPoint) -> String {
     match error.scenario {
         Some(scenario) => format!(" in scenario {}", scenario + 1),
         None if *error == ErrorPoint::default() => String::new(),

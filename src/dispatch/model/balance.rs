@@ -12,7 +12,7 @@ pub(super) fn rows(system: &System, totals: &[TotalErrors]) -> Vec<Row> {
             rows.push(Row::new(Quantity::Generation { island: index }, HalfPlane::equality(normal, mw)));
         };
         equate(Affine::new(1.0, 0.0), island.demand);
-        if !totals[index].is_calm() {
+        if !totals[index].is_zero() {
             // Times a typical error, because solvers measure every row in MW.
             equate(Affine::new(0.0, island.typical_error), island.typical_error);
         }

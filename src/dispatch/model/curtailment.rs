@@ -1,7 +1,7 @@
 //! Each farm gets a unit that takes output back: `−(the farm's output) ≤ g − Ωη ≤ 0`, at `price × (−g)`.
 //!
-//! The lower limit moves with the farm's own error. It sees a scenario as the point `(Ω, the farm's error)`, so it can
-//! bind only along the lower side of one more plane hull.
+//! The lower limit is the unit's *floor*. It depends on a scenario only through the point `(Ω, the farm's error)`. So
+//! it can bind only at the vertices on the lower side of the convex hull of those points.
 
 use super::statement::{Floor, UnitStatement};
 use crate::dispatch::interval::Interval;

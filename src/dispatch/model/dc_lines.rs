@@ -27,7 +27,7 @@ pub(super) fn add_units(system: &mut System) {
 }
 
 pub(super) fn state(unit: &Unit, statement: &mut UnitStatement) {
-    statement.is_pinned = unit.role == Role::DcTerminal;
+    statement.is_pinned |= unit.role == Role::DcTerminal;
 }
 
 pub(super) fn rows<'s>(system: &'s System) -> impl Iterator<Item = Row> + 's {

@@ -23,7 +23,7 @@ pub(crate) struct TotalErrors {
 }
 
 impl TotalErrors {
-    /// Of a set whose errors are not scenarios.
+    /// For a set such as a box, whose extreme errors are not scenarios of the sample.
     pub fn spanning(range: Interval) -> Self {
         let point = |total: f64| ErrorPoint { total, ..ErrorPoint::default() };
         Self { least: point(range.low), greatest: point(range.high) }
@@ -47,7 +47,7 @@ impl TotalErrors {
     }
 
     /// Whether the units have no error to answer.
-    pub fn is_calm(&self) -> bool {
+    pub fn is_zero(&self) -> bool {
         self.range().magnitude() == 0.0
     }
 }
@@ -59,8 +59,9 @@ pub(crate) struct UnitErrors {
     pub totals: Vec<TotalErrors>,
     /// For each unit with a floor, by rising place: that place, and the errors at which the floor can bind.
     pub floors: Arc<[(usize, Vec<ErrorPoint>)]>,
-    /// The islands, rising, on which the units' limits stand for their radial lines too. A unit's limits hold at the
-    /// forecast and a line's only under the errors, so the errors must lie on both sides of the forecast.
+    /// The islands whose radial lines are folded into their units' limits, in rising order. A unit's limits also hold
+    /// at the forecast, and a line's need not. So folding is exact only if the errors lie on both sides of the
+    /// forecast, or if there are none.
     pub folded_islands: Vec<usize>,
 }
 
@@ -69,8 +70,8 @@ impl UnitErrors {
         self.floors.binary_search_by_key(&unit, |(unit, _)| *unit).map_or(&[], |at| &self.floors[at].1)
     }
 
-    pub fn are_calm(&self) -> bool {
-        self.totals.iter().all(TotalErrors::is_calm)
+    pub fn are_zero(&self) -> bool {
+        self.totals.iter().all(TotalErrors::is_zero)
     }
 
     pub fn is_folded(&self, island: usize) -> bool {

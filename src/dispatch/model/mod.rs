@@ -1,7 +1,8 @@
 //! Problem (2) of Zhang and Xie and what an operator adds to it, with one file for each family of constraints.
 //!
-//! A family is stated here and nowhere else. The solvers, the count of support, validation and the reason for
-//! infeasibility all work from that statement.
+//! A *family* is one kind of constraint or cost, such as the ramps. The solvers, the count of support, validation and
+//! the reason for infeasibility all work from what it states here. Start at [`statement_of`], which lists what the
+//! families ask of one unit. The coupling rows are in `balance`, `dc_lines` and `lines`.
 
 mod balance;
 mod curtailment;
@@ -34,7 +35,7 @@ pub(super) use errors::{ErrorPoint, TotalErrors, UnitErrors};
 pub(super) use lines::{LineLimitKey, Ratings};
 pub(super) use shortfall::Shortfall;
 pub(super) use soft_lines::overload_price;
-pub(super) use statement::{Floor, Objective, Occasion, UnitLimit};
+pub(super) use statement::{Floor, Objective, RowOrigin, UnitLimit};
 
 pub(crate) use lines::LineLimit;
 pub(crate) use reserves::Reserve;
@@ -139,12 +140,12 @@ impl<'a> Model<'a> {
     }
 
     /// The limit of a line that a unit's row stands for, if any.
-    pub(super) fn folded_limit(&self, errors: &UnitErrors, unit: usize, occasion: &Occasion) -> Option<LineLimit> {
+    pub(super) fn folded_limit(&self, errors: &UnitErrors, unit: usize, origin: &RowOrigin) -> Option<LineLimit> {
         let folded = self.radial_lines.unit(unit).filter(|_| errors.is_folded(self.system.units[unit].island))?;
-        folded.line_limit(occasion.side, occasion.error).filter(|_| occasion.kind == LimitKind::Output)
+        folded.line_limit(origin.side, origin.error).filter(|_| origin.kind == LimitKind::Output)
     }
 
-    /// The same with a row for each of an island's `listed` total errors, as the paper's methods have it.
+    /// Like [`Self::unit_blocks`], but with a row for each of an island's `listed` total errors, as in the paper.
     pub(super) fn listed_unit_blocks(&self, errors: &UnitErrors, listed: &[Vec<f64>]) -> UnitBlocks {
         let mut blocks = UnitBlocks::default();
         for (place, (unit, statement)) in self.system.units.iter().zip(&self.units).enumerate() {
@@ -154,12 +155,12 @@ impl<'a> Model<'a> {
         blocks
     }
 
-    /// The error at which one of a unit's rows in [`Self::unit_blocks`] is written, if it depends on one.
-    pub(super) fn occasion(&self, errors: &UnitErrors, unit: usize, row: usize) -> Option<Occasion> {
+    /// The limit and the error behind one of a unit's rows in [`Self::unit_blocks`]. None if it depends on no error.
+    pub(super) fn row_origin(&self, errors: &UnitErrors, unit: usize, row: usize) -> Option<RowOrigin> {
         let totals = errors.totals[self.system.units[unit].island].with_forecast();
         let (mut place, mut found) = (0, None);
-        self.units[unit].for_each_row(&totals, errors.of_floor(unit), Objective::Cost, |_, occasion| {
-            found = if place == row { occasion } else { found };
+        self.units[unit].for_each_row(&totals, errors.of_floor(unit), Objective::Cost, |_, origin| {
+            found = if place == row { origin } else { found };
             place += 1;
         });
         found
@@ -188,8 +189,8 @@ impl<'a> Model<'a> {
         self.units.iter().enumerate().filter_map(|(place, unit)| Some((place, unit.floor.as_ref()?)))
     }
 
-    /// The limits of a unit without room to move.
-    pub(super) fn limits_of_fixed(&self, unit: &Unit) -> Vec<UnitLimit> {
+    /// The limits of any unit, also of one without room to move.
+    pub(super) fn limits_of(&self, unit: &Unit) -> Vec<UnitLimit> {
         statement_of(self.system, unit).limits
     }
 
@@ -214,7 +215,7 @@ impl<'a> Model<'a> {
     }
 
     /// Without errors nothing decides participation but the tie-break. This is its choice, by unit.
-    pub(super) fn calm_participation(&self) -> impl Iterator<Item = f64> {
-        tie_break::calm_participation(self.system)
+    pub(super) fn participation_without_errors(&self) -> impl Iterator<Item = f64> {
+        tie_break::participation_without_errors(self.system)
     }
 }

@@ -1,7 +1,7 @@
 //! A radial line with one unit behind it, and no farm or uncertain load, limits only that unit's output.
 //!
-//! This adds no constraint. It folds limits of the family `lines` into the unit's own, which a solver keeps at almost
-//! no cost. On many grids most of the lines that bind are such step-up transformers.
+//! This adds no constraint. It *folds* the line's rating into the unit's output limits, because a unit's own row costs
+//! the solver far less than a coupling row. On many grids most of the lines that bind are such step-up transformers.
 
 use super::errors::ErrorPoint;
 use super::lines::{LineLimit, Ratings};
@@ -20,7 +20,7 @@ pub(super) struct RadialLines {
 pub(super) struct FoldedUnit {
     pub place: usize,
     pub statement: UnitStatement,
-    /// The limit of a line behind the unit's upper and its lower limit, where that is not its own.
+    /// The line limits that have replaced the unit's upper and its lower limit. None where its own limit is tighter.
     lines: [Option<LineLimit>; 2],
 }
 
@@ -91,7 +91,11 @@ impl FoldedUnit {
 
 fn narrowed(statement: &UnitStatement, range: Interval) -> UnitStatement {
     let mut statement = UnitStatement { idle_output: range.clamp(statement.idle_output), ..statement.clone() };
-    statement.limits.iter_mut().filter(|limit| limit.kind == LimitKind::Output).for_each(|limit| limit.range = range);
+    statement
+        .limits
+        .iter_mut()
+        .filter(|limit| limit.kind == LimitKind::Output)
+        .for_each(|limit| limit.range = limit.range.intersection(range));
     statement
 }
 

@@ -1,4 +1,5 @@
-//! What the units of an island lack whatever the lines do, read from the families' own limits.
+//! A quick proof of infeasibility that needs no solve: the limits of an island's units, added up, cannot meet its
+//! balance. The lines play no part in it.
 
 use super::errors::{ErrorPoint, TotalErrors};
 use super::statement::{LimitKind, UnitLimit};
@@ -38,7 +39,7 @@ impl LimitSums {
         Self { kind, set_point_weight, ranges, at_forecast }
     }
 
-    /// At the forecast if there is one there, or else the largest.
+    /// The shortfall at the forecast, if there is one. Otherwise the larger of those at the two extreme errors.
     pub fn shortfall(&self, system: &System, island: usize, totals: &TotalErrors) -> Option<Shortfall> {
         let at = |error: &ErrorPoint| {
             let needed = self.set_point_weight * system.islands[island].demand - error.total;

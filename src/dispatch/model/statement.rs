@@ -1,13 +1,16 @@
-//! The terms in which a family states what it asks of one unit, and how those become rows.
+//! What the model asks of one unit, and how that becomes the unit's rows and cost.
+//!
+//! Each family of constraints writes its part into a [`UnitStatement`], which depends on no scenario. Once the errors
+//! are known, [`UnitStatement::write`] turns the statement into the block that a solver takes.
 
 use super::errors::{ErrorPoint, TotalErrors};
 use crate::dispatch::affine::Affine;
 use crate::dispatch::interval::{Interval, Side};
 use crate::dispatch::program::{HalfPlane, SmoothCost, UnitBlocks};
 
-/// How many times the tie-break is magnified to make it coarse.
+/// The factor on the tie-break under [`Objective::CostWithCoarseTieBreak`].
 const COARSE_TIE_BREAK: f64 = 1e5;
-/// The share of the cost that is a trace of it.
+/// The factor on the cost under [`Objective::Feasibility`].
 const TRACE_OF_COST: f64 = 1e-5;
 /// A farm's output below this many MW is the rounding of 0.
 const NO_OUTPUT: f64 = 1e-9;
@@ -46,7 +49,7 @@ impl UnitLimit {
         upper.max(lower)
     }
 
-    /// The largest participation that leaves some set-point within this limit for all `errors`, which hold 0.
+    /// The largest participation that leaves some set-point within this limit for all `errors`. Those must include 0.
     pub fn most_participation(&self, errors: Interval) -> f64 {
         match self.set_point_weight == 0.0 {
             true => (self.range.high / errors.low.abs()).min(-self.range.low / errors.high.abs()),
@@ -64,7 +67,8 @@ impl UnitLimit {
     }
 }
 
-/// In every scenario and at the forecast, `g − Ωη` is at least the opposite of a farm's output.
+/// The lower limit of a unit that curtails a farm. It cannot take back more than the farm gives, so
+/// `g − Ωη ≥ −(the farm's output)` in every scenario and at the forecast.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::dispatch) struct Floor {
     pub region: usize,
@@ -87,9 +91,9 @@ impl Floor {
     }
 }
 
-/// The error at which a unit's row is written.
+/// Where one of a unit's rows comes from: the limit, its side, and the error at which it is written.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::dispatch) struct Occasion {
+pub(in crate::dispatch) struct RowOrigin {
     pub kind: LimitKind,
     pub side: Side,
     pub error: ErrorPoint,
@@ -118,8 +122,8 @@ pub(super) struct UnitStatement {
     pub kinks: Vec<HalfPlane>,
     /// What `|η|` costs for each MW between the least and the greatest total error.
     pub participation_price: f64,
-    /// What `|η|` costs in the tie-break.
-    pub reluctance: f64,
+    /// What `|η|` costs in the tie-break. Only curtailment and shedding pay it, so real units answer errors first.
+    pub tie_break_price: f64,
     /// A set-point that the limits allow.
     pub idle_output: f64,
     /// The row that keeps η from being negative, if there is one.
@@ -135,18 +139,18 @@ impl UnitStatement {
         self.limits.push(limit);
     }
 
-    /// Visits the few rows that stand for all errors. `totals` hold the forecast, and `of_floor` are the errors at
-    /// which the floor can bind.
+    /// Visits the unit's rows. A limit is linear in Ω, so its rows at the least and the greatest total error imply all
+    /// others. `totals` must include the forecast, and `of_floor` are the errors at which the floor can bind.
     #[inline(always)]
     pub fn for_each_row(
         &self,
         totals: &TotalErrors,
         of_floor: &[ErrorPoint],
         objective: Objective,
-        mut visit: impl FnMut(HalfPlane, Option<Occasion>),
+        mut visit: impl FnMut(HalfPlane, Option<RowOrigin>),
     ) {
         // Without errors nothing else would hold η, so it is pinned to 0 for the solve.
-        let is_pinned = self.is_pinned || totals.is_calm();
+        let is_pinned = self.is_pinned || totals.is_zero();
         match is_pinned {
             true => visit(PIN, None),
             false => self.sign_row.into_iter().for_each(|row| visit(row, None)),
@@ -154,7 +158,7 @@ impl UnitStatement {
         for limit in self.limits.iter().filter(|limit| !is_pinned || limit.set_point_weight != 0.0) {
             let mut visit = |side: Side, error: ErrorPoint| {
                 if limit.range.end(side).is_finite() {
-                    visit(limit.row(side, error.total), Some(Occasion { kind: limit.kind, side, error, floor: None }));
+                    visit(limit.row(side, error.total), Some(RowOrigin { kind: limit.kind, side, error, floor: None }));
                 }
             };
             // Where η is positive, the output is highest when the total error is lowest.
@@ -166,13 +170,13 @@ impl UnitStatement {
             }
         }
         if objective != Objective::Feasibility {
-            self.priced_rows(totals, self.reluctance).for_each(|row| visit(row, None));
+            self.priced_rows(totals, self.tie_break_price).for_each(|row| visit(row, None));
         }
         if let Some(floor) = self.floor {
             for &error in [ErrorPoint::default()].iter().chain(of_floor) {
                 visit(
                     floor.row(&error),
-                    Some(Occasion { kind: LimitKind::Output, side: Side::Lower, error, floor: Some(floor) }),
+                    Some(RowOrigin { kind: LimitKind::Output, side: Side::Lower, error, floor: Some(floor) }),
                 );
             }
         }
@@ -188,7 +192,7 @@ impl UnitStatement {
         if objective == Objective::Feasibility {
             cost.slope += self.cost.slope * TRACE_OF_COST;
         } else {
-            cost.slope += self.cost.slope + Affine::new(0.0, self.price_of_participation(totals, self.reluctance));
+            cost.slope += self.cost.slope + Affine::new(0.0, self.price_of_participation(totals, self.tie_break_price));
             cost.curvature += self.cost.curvature;
         }
         blocks.end_unit(cost, self.idle_output);
@@ -218,15 +222,15 @@ impl UnitStatement {
         blocks.end_unit(SmoothCost { slope, ..self.cost }, self.idle_output);
     }
 
-    /// What `|η|` costs. The smooth cost takes η for positive, and a kink at 0 mends that.
-    fn price_of_participation(&self, totals: &TotalErrors, reluctance: f64) -> f64 {
-        self.participation_price * totals.range().width() + reluctance
+    /// What `|η|` costs. The smooth cost charges `price × η`, and [`Self::priced_rows`] adds `2 × price × max(0, −η)`.
+    fn price_of_participation(&self, totals: &TotalErrors, tie_break_price: f64) -> f64 {
+        self.participation_price * totals.range().width() + tie_break_price
     }
 
     /// The kinks of the cost. At that of `|η|` the slope changes by twice its price.
-    fn priced_rows(&self, totals: &TotalErrors, reluctance: f64) -> impl Iterator<Item = HalfPlane> {
-        let (price, width) = (self.price_of_participation(totals, reluctance), totals.range().width());
-        let has_kink = price > 0.0 && self.sign_row.is_none() && !totals.is_calm();
+    fn priced_rows(&self, totals: &TotalErrors, tie_break_price: f64) -> impl Iterator<Item = HalfPlane> {
+        let (price, width) = (self.price_of_participation(totals, tie_break_price), totals.range().width());
+        let has_kink = price > 0.0 && self.sign_row.is_none() && !totals.is_zero();
         let kink = has_kink.then(|| HalfPlane::priced(Affine::new(0.0, -width), 0.0, 2.0 * price / width));
         self.kinks.iter().copied().chain(kink)
     }

@@ -1,4 +1,6 @@
-//! A box of errors. Its projection on a line's plane is a polygon of 2m sides, so its 2^m corners are never listed.
+//! The box around a sample, for the method `box`. A box of no width stands for the forecast alone.
+//!
+//! With m regions, a line sees it as a polygon of at most 2m sides. So its 2^m corners are never listed.
 
 use super::error_set::{Direction, ErrorSet};
 use crate::dispatch::interval::Interval;
@@ -72,7 +74,7 @@ impl ErrorSet for BoxSet {
         self.0.iter().all(|range| range.magnitude() == 0.0)
     }
 
-    /// Only the forecast alone is solved with soft lines.
+    /// `box` refuses soft lines. So they meet only the box of the forecast, which is one certain point.
     fn share(&self) -> f64 {
         1.0
     }

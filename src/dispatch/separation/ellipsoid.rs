@@ -1,5 +1,5 @@
-//! The errors within some standard deviations of the mean. A linear limit holds on all of them exactly when its
-//! chance constraint holds under normal errors (Bienstock, Chertkov and Harnett, 2014).
+//! The set of the method `gaussian`: the errors within some standard deviations of the mean. A linear limit holds on
+//! all of them exactly when its chance constraint holds under normal errors (Bienstock, Chertkov and Harnett, 2014).
 //!
 //! A soft line has no chance constraint. It pays for its expected overload under the same normal law.
 
@@ -32,7 +32,7 @@ static SPIRAL: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
 pub(crate) struct Ellipsoid {
     moments: Moments,
     deviations: f64,
-    /// Those that the lines see: the same, or with soft lines the reach of the spiral.
+    /// The standard deviations that the lines see. Soft lines see as far as the outermost point of [`SPIRAL`].
     line_deviations: f64,
 }
 
@@ -49,7 +49,8 @@ impl Ellipsoid {
         Self { moments, deviations, line_deviations }
     }
 
-    /// The change of the errors that raises their product with `direction` most, within one standard deviation.
+    /// The change of the errors that raises their product with `direction` most, within one standard deviation. For the
+    /// covariance C and the direction d, it is `C d / √(dᵀ C d)`.
     fn steepest(&self, direction: &[f64]) -> Vec<f64> {
         let covariances: Vec<f64> = self.moments.covariance.iter().map(|row| short_dot(row, direction)).collect();
         let variance = short_dot(&covariances, direction);

@@ -25,9 +25,10 @@ pub(crate) trait ErrorSet {
     /// By region, bounds on the relative error. They may be loose.
     fn ranges(&self) -> Vec<Interval>;
 
+    /// The errors with the least and the greatest total on an island.
     fn totals(&mut self, system: &System, island: usize) -> TotalErrors;
 
-    /// The range of the total errors that the lines see.
+    /// The range of the total errors that the lines see. It differs only for a set that treats soft lines apart.
     fn totals_for_lines(&mut self, system: &System, island: usize) -> Interval {
         self.totals(system, island).range()
     }
@@ -36,7 +37,7 @@ pub(crate) trait ErrorSet {
     /// the second is the errors' product with `weights`.
     fn outline(&self, system: &System, island: usize, weights: &[f64]) -> Vec<ErrorPoint>;
 
-    /// In such a plane, the points that a soft line pays for.
+    /// Equally likely points in such a plane. A soft line pays for its overload at each of them.
     fn equally_likely(&self, system: &System, island: usize, weights: &[f64]) -> Vec<ErrorPoint> {
         self.outline(system, island, weights)
     }
@@ -55,7 +56,8 @@ pub(crate) trait ErrorSet {
         self.worst(system, line, direction, slack)
     }
 
-    /// A limit, and the same limit at the errors that are known to be its worst under some other response.
+    /// A limit, and the same limit at the other known vertices on that side of the line's hull. One of those becomes
+    /// the worst when the line's response changes, so adding them together saves rounds.
     fn with_neighbours(&self, _system: &System, limit: LineLimit) -> Vec<LineLimit> {
         vec![limit]
     }
@@ -65,7 +67,7 @@ pub(crate) trait ErrorSet {
         false
     }
 
-    /// Whether a point found in a like set is known to be in this one.
+    /// Whether a point that was found in a similar set is known to be in this one. A warm start then keeps its row.
     fn contains(&self, _error: &ErrorPoint) -> bool {
         false
     }

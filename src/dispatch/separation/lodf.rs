@@ -1,7 +1,10 @@
 //! Flows after branch outages, by line outage distribution factors (LODFs), without their whole table.
 //!
-//! Each outage keeps only the lines that it can load by a noticeable share of their rating. The other pairs can
-//! matter only on lines already that near their limit, and those few lines get their LODF for every outage.
+//! After the loss of branch k, line l carries `flow(l) + LODF × flow(k)`. Let `t(l)` be the flow on l when 1 MW is sent
+//! between the ends of k. Then `LODF = t(l) / (1 − t(k))`.
+//!
+//! Each outage keeps only the lines that it can load by a noticeable share of their rating. It can overload another
+//! line only if that is already within this share of its limit. Those few lines get their LODF for every outage.
 
 use crate::dispatch::interval::Interval;
 use crate::dispatch::model::Model;
@@ -13,8 +16,8 @@ use crate::{Error, Result};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-/// The noticeable share.
-const MARGIN: f64 = 0.05;
+/// The share of a line's emergency rating from which the flow that an outage adds is noticeable.
+const NOTICEABLE_SHARE: f64 = 0.05;
 /// Outages that share one sparse solve, one in each SIMD lane.
 const LANES: usize = 8;
 /// The LODFs of the lines near their limit are forgotten at this size.
@@ -43,7 +46,7 @@ pub(in crate::dispatch) struct Contingencies {
 #[derive(Clone, Default)]
 struct Contingency {
     branch: usize,
-    /// The transfer between the branch's ends that stands for its loss, per MW of its flow.
+    /// `1 / (1 − t(k))`: the transfer between the branch's ends that has the effect of its loss, per MW of its flow.
     transfer: f64,
     /// The flow up to which `affected` is complete; negative until it is made.
     covered_mw: f64,
@@ -99,7 +102,7 @@ impl Contingencies {
     }
 
     pub fn is_near_limit(model: &Model, branch: usize, range: Interval) -> bool {
-        range.magnitude() > (1.0 - MARGIN) * model.ratings.emergency[branch]
+        range.magnitude() > (1.0 - NOTICEABLE_SHARE) * model.ratings.emergency[branch]
     }
 
     /// The lines that an outage may overload, given by branch a range of its flow in the intact grid.
@@ -171,7 +174,7 @@ fn list_affected(model: &Model, outages: &[usize], ranges: &[Interval]) -> Vec<C
         transfers[lane] = 1.0 / (1.0 - susceptance * (angles[from][lane] - angles[to][lane]));
         // With room to grow, so that the list lasts through the solve.
         covered[lane] = 1.5 * flow + (0.2 * model.ratings.normal[outage]).min(flow + 50.0);
-        weights[lane] = (transfers[lane] * covered[lane] / MARGIN).abs();
+        weights[lane] = (transfers[lane] * covered[lane] / NOTICEABLE_SHARE).abs();
     }
     let mut affected = vec![Vec::new(); outages.len()];
     widened(

@@ -1,4 +1,8 @@
 //! Separation: finding the line limits that a dispatch violates, among all lines, outages and errors.
+//!
+//! `overloads` runs the search. It first clears most lines by the cheap bounds of `screen`, and most outages by those
+//! of `lodf`. A line that is not cleared is a *suspect*, and an [`ErrorSet`] is asked for its worst error. Start at
+//! `error_set`, which `sample`, `boxed` and `ellipsoid` implement.
 
 mod boxed;
 mod ellipsoid;

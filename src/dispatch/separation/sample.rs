@@ -1,7 +1,7 @@
 //! A sample of scenarios, seen by each line through the convex hull of its projection. This is `line-hull`.
 //!
-//! Hulls are made when first needed, and from the outermost shell of the sample inwards, only as far as a question
-//! needs.
+//! A large sample is sorted into [`Shells`] by distance from its centre. A line's hull is built when it is first
+//! needed, from the outermost shell inwards. It stops growing once no inner shell can change the answer.
 
 use super::error_set::{Direction, ErrorSet};
 use crate::Scenarios;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 /// Scenarios projected at a time: they stay in the first-level cache.
 const BLOCK: usize = 1024;
-/// A line that holds gets its hull after this many plain passes over the sample, which cost about as much.
+/// A *plain pass* computes a line's flow in every scenario. This many cost about as much as building the line's hull.
 const PASSES_BEFORE_HULL: u8 = 6;
 
 #[derive(Clone)]
@@ -24,9 +24,9 @@ pub(crate) struct SampleSet<'a> {
     sample: Arc<Sample<'a>>,
     /// By island and shell, the total errors.
     totals: HashMap<(usize, usize), Arc<[f64]>>,
-    projections: HashMap<Subject, Projection>,
+    projections: HashMap<ProjectionKey, Projection>,
     /// Those made without the scenario `left_out`.
-    projections_without: HashMap<Subject, Projection>,
+    projections_without: HashMap<ProjectionKey, Projection>,
     left_out: Option<usize>,
     passes: HashMap<LineKey, u8>,
 }
@@ -40,9 +40,10 @@ struct Sample<'a> {
     whole: usize,
 }
 
-/// An island, and a line in it or else its total error alone.
-type Subject = (usize, Option<LineKey>);
+/// An island and one of its lines. Without a line, the projection is on the island's total error alone.
+type ProjectionKey = (usize, Option<LineKey>);
 
+/// Asks for the error that adds most to a flow, if that is more than `slack` MW. With `takes_any`, any will do.
 struct Query<'q> {
     island: usize,
     line: Option<&'q Line>,
@@ -115,6 +116,7 @@ impl<'a> SampleSet<'a> {
         holds
     }
 
+    /// With `is_without`, it searches the hull that omits the scenario `left_out`.
     fn search_hull(&mut self, system: &System, query: &Query, is_without: bool) -> Option<ErrorPoint> {
         let &Query { island, line, direction, slack, takes_any } = query;
         let (Sample { scenarios, indices, shells, .. }, error_mw) = (&*self.sample, &system.islands[island].error_mw);
@@ -221,8 +223,8 @@ impl ErrorSet for SampleSet<'_> {
     }
 
     fn with_neighbours(&self, system: &System, limit: LineLimit) -> Vec<LineLimit> {
-        let subject = (system.island_of(limit.line.branch), Some(limit.line.key()));
-        let projection = self.projections_without.get(&subject).or(self.projections.get(&subject));
+        let key = (system.island_of(limit.line.branch), Some(limit.line.key()));
+        let projection = self.projections_without.get(&key).or(self.projections.get(&key));
         let chain = projection.into_iter().flat_map(|projection| projection.hull.chain(limit.side == Side::Upper));
         let errors = chain.map(error_point).filter(|error| error.scenario != self.left_out);
         [limit].into_iter().chain(errors.map(|error| LineLimit { error, ..limit })).collect()

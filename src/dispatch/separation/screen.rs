@@ -19,8 +19,8 @@ pub(in crate::dispatch) struct Screen {
     largest_total: f64,
 }
 
-/// The flow that errors add to a branch before the units answer: `slope × Ω` and a rest within a range. The part that follows
-/// the total error Ω is kept apart because the units' response cancels much of it.
+/// The flow that errors add to a branch before the units answer: `slope × Ω` and a rest within a range. The part that
+/// follows the total error Ω is kept apart because the units' response cancels much of it.
 #[derive(Clone, Copy, Default)]
 struct ErrorFlow {
     slope: f64,
@@ -43,6 +43,8 @@ impl Screen {
             (screen.branches, screen.reaches) = (vec![ErrorFlow::default(); branches.len()], vec![0.0; branches.len()]);
             return screen;
         }
+        // Any slope gives valid bounds. A least-squares fit of the flow on Ω leaves a small rest, and so tight ones.
+        // The fit weighs each region by the square of its radius.
         let regression = |island: &Island| {
             let weights: Vec<f64> =
                 island.error_mw.iter().zip(&screen.radii).map(|(mw, radius)| mw * radius * radius).collect();

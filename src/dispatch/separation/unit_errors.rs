@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 /// A total error below this share of the typical one counts as none.
 const NEGLIGIBLE: f64 = 1e-10;
-/// Farms that stand still at relative errors this close together share one hull.
+/// A farm's *standstill* is the error at which its output falls to 0. Farms with standstills this close share a hull.
 const SAME_STANDSTILL: f64 = 1e-13;
 
 /// By island.
@@ -36,7 +36,8 @@ pub(in crate::dispatch) fn plane_of_output(system: &System, region: usize, error
 
 fn with_floors(model: &Model, set: &mut dyn ErrorSet, keep: fn(Vec<ErrorPoint>) -> Vec<ErrorPoint>) -> UnitErrors {
     let (system, totals) = (model.system, total_errors(model.system, set));
-    // The farms of a region see the same points but for their scale, unless some error stops one and not another.
+    // The farms of a region see the same points but for their scale, so they share one outline and one hull.
+    // A farm that some error takes below 0 MW shares its hull only with those of the same standstill.
     let (mut outlines, mut kept) = (HashMap::new(), HashMap::new());
     let of_floor = |(place, floor): (usize, &Floor)| {
         let island = system.units[place].island;
@@ -50,6 +51,7 @@ fn with_floors(model: &Model, set: &mut dyn ErrorSet, keep: fn(Vec<ErrorPoint>) 
             (outline, least)
         });
         let standstill = floor.error_at_standstill();
+        // An output cannot fall below 0. If some error passes the standstill, the points are clipped there.
         let stops = (standstill > *least + SAME_STANDSTILL).then_some((standstill / SAME_STANDSTILL) as i64);
         let points: &Vec<ErrorPoint> = kept.entry((island, floor.region, stops)).or_insert_with(|| {
             let running = |point: &ErrorPoint| ErrorPoint { flow: point.flow.max(standstill * region_mw), ..*point };

@@ -4,7 +4,7 @@ use crate::grid::Cost;
 
 /// `constant + linear g + quadratic g² + Σ jump (g − at)⁺`
 pub(in crate::dispatch) struct Curve {
-    constant: f64,
+    pub constant: f64,
     pub linear: f64,
     pub quadratic: f64,
     /// Strictly inside the unit's range.

@@ -19,8 +19,9 @@ pub(crate) struct System<'a> {
     pub network: &'a Network,
     pub rules: &'a Rules,
     pub uncertainty: Uncertainty,
-    /// The units with room to move, the grid's own first. The others are part of `fixed_flows` and of each island's demand.
+    /// The units with room to move, the grid's own first.
     pub(in crate::dispatch) units: Vec<Unit>,
+    /// The units with `pmin = pmax`. Their output is already in `fixed_flows` and taken off each island's demand.
     pub(in crate::dispatch) fixed_units: Vec<Unit>,
     pub(in crate::dispatch) dc_links: Vec<DcLink<'a>>,
     pub(in crate::dispatch) islands: Vec<Island>,
@@ -30,12 +31,14 @@ pub(crate) struct System<'a> {
     /// By branch, the flow from all but `units`, with the reference bus making up the balance.
     pub(in crate::dispatch) fixed_flows: Vec<f64>,
     branch_islands: Vec<u32>,
-    /// In $/MWh. The solver sees costs divided by it.
+    /// The typical price in $/MWh, from [`typical_price`]. The solver sees costs divided by it.
     pub(in crate::dispatch) price: f64,
     /// MW by which the solver may miss a limit.
     pub(in crate::dispatch) tolerance: f64,
     /// The grid's load in MW, which is the scale of all power.
     size: f64,
+    /// The MW that stand for a missing limit.
+    far: f64,
 }
 
 /// A DC line, and the places in `System::units` of its `from` and its `to` end.
@@ -45,7 +48,7 @@ pub(in crate::dispatch) struct DcLink<'a> {
 }
 
 impl DcLink<'_> {
-    /// Each terminal with its weight in the sum that the loss fixes.
+    /// Each terminal with its weight in the equality `(1 − loss share) g_from + g_to = −fixed loss`.
     pub fn weights(&self) -> [(usize, f64); 2] {
         [(self.terminals[0], 1.0 - self.line.loss_share), (self.terminals[1], 1.0)]
     }
@@ -63,7 +66,7 @@ pub(in crate::dispatch) struct Island {
 }
 
 impl<'a> System<'a> {
-    /// With the grid's own `units` alone.
+    /// The system has only the grid's own `units` at first. The model adds its units afterwards.
     pub(in crate::dispatch) fn new(
         grid: &'a Grid,
         units: &[(usize, Cost)],
@@ -92,10 +95,11 @@ impl<'a> System<'a> {
 
         let limits = units.iter().flat_map(|(index, _)| [grid.units[*index].min_mw, grid.units[*index].max_mw]);
         let size = if load > 0.0 { load } else { limits.filter(|mw| mw.is_finite()).fold(1.0, |a, b| b.abs().max(a)) };
+        let far = far_mw(size, units.iter().map(|(index, _)| &grid.units[*index]));
         let (mut movable, mut fixed_units) = (Vec::with_capacity(units.len()), Vec::new());
         for (index, cost) in units {
             let unit = &grid.units[*index];
-            let (min, max) = finite_limits(rules.min_output(unit), unit.max_mw, size);
+            let (min, max) = finite_limits(rules.min_output(unit), unit.max_mw, far);
             let curve = Curve::new(cost, min, max, rules.constant_cost);
             if min == max {
                 inject(unit.bus, min);
@@ -137,6 +141,7 @@ impl<'a> System<'a> {
             price,
             tolerance: (1e-13 * size).max(1e-8),
             size,
+            far,
         })
     }
 
@@ -149,13 +154,13 @@ impl<'a> System<'a> {
         span_mw: f64,
         cost: &Cost,
     ) -> Unit {
-        let (min, max) = finite_limits(range.low, range.high, self.size);
+        let (min, max) = finite_limits(range.low, range.high, self.far);
         let (node, island) = (self.network.node(bus), self.network.topology.island_of(bus));
         let curve = Curve::new(cost, min, max, self.rules.constant_cost);
         Unit { role, node, island, min, max, span: span(span_mw, self.size), curve }
     }
 
-    /// Returns its place.
+    /// Returns the unit's index in `units`.
     pub(in crate::dispatch) fn add_unit(&mut self, unit: Unit) -> usize {
         self.islands[unit.island].has_units = true;
         self.units.push(unit);
@@ -286,16 +291,26 @@ fn typical_price(units: &[Unit], demand: f64) -> f64 {
     cheapest.map_or(1.0, |cheapest| (cost / served).max(0.01 * cheapest))
 }
 
+/// A range far above the grid's load only stands for "no limit". It would take nearly all of the tie-break's weight.
 fn span(range_mw: f64, size: f64) -> f64 {
     if range_mw <= 10.0 * size { range_mw } else { size }
 }
 
-fn finite_limits(min: f64, max: f64, size: f64) -> (f64, f64) {
-    let far = 100.0 * size;
+/// 100 times the grid's load, or more where the demand is in units that consume, and the load itself is tiny.
+fn far_mw<'u>(size: f64, units: impl Iterator<Item = &'u crate::grid::Unit>) -> f64 {
+    /// A consumer's limit beyond this stands for "no limit" itself.
+    const MOST_CONSUMED_MW: f64 = 1e6;
+    let consumed = units.filter(|unit| unit.max_mw <= 0.0).map(|unit| -unit.min_mw).filter(|&mw| mw < MOST_CONSUMED_MW);
+    (100.0 * size).max(2.0 * consumed.sum::<f64>())
+}
+
+/// The solvers need bounded units, so a missing limit is set `far` away.
+fn finite_limits(min: f64, max: f64, far: f64) -> (f64, f64) {
     (min.max(max.min(0.0) - far), max.min(min.max(0.0) + far))
 }
 
 fn fixed_flows(grid: &Grid, network: &Network, injections: &[f64]) -> Vec<f64> {
+    // A phase shifter adds `−susceptance × shift` to its own flow. The rest of the grid sees that as two injections.
     let shift_flow = |branch: usize| -network.link(branch).2 * grid.branches[branch].shift_radians * grid.base_mva;
     let angles = network.angles(|values: &mut [[f64; 1]]| {
         values.as_flattened_mut().copy_from_slice(injections);

@@ -12,12 +12,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The cache of rows is emptied at this size.
 const MOST_CACHED_BYTES: usize = 128 << 20;
-/// A sparse solve costs about as much for each entry of the factor as a dense product does for this many weights.
+/// A sparse solve spends on each entry of the network's factor about what a dense product spends on this many weights.
 const WEIGHTS_PER_ENTRY: usize = 10;
 /// Rows that share one sparse solve, one in each SIMD lane.
 const LANES: usize = 4;
-/// A row is sparse if all but this share of its weights are within rounding of 0.
-const SPARSE_SHARE: usize = 8;
+/// A row is sparse if fewer than one in this many of its weights are above [`ROUNDING`].
+const SPARSE_ONE_IN: usize = 8;
 const ROUNDING: f64 = 1e-11;
 
 /// A weighted sum of the units' set-points, and the same sum of their participation factors.
@@ -67,7 +67,7 @@ pub(in crate::dispatch) struct PtdfRow {
 impl PtdfRow {
     fn new(mut weights: Vec<f64>) -> Self {
         let matters = |weight: &f64| weight.abs() > ROUNDING;
-        let is_sparse = SPARSE_SHARE * weights.iter().filter(|weight| matters(weight)).count() < weights.len();
+        let is_sparse = SPARSE_ONE_IN * weights.iter().filter(|weight| matters(weight)).count() < weights.len();
         let nonzeros = is_sparse.then(|| {
             weights.iter_mut().filter(|weight| !matters(weight)).for_each(|weight| *weight = 0.0);
             (0..weights.len()).filter(|&unit| weights[unit] != 0.0).collect()
@@ -171,8 +171,8 @@ impl<'a> Ptdf<'a> {
         row
     }
 
-    /// Whether one sparse solve is faster than dense products with these rows, over so many `units`. A row that is not at
-    /// hand counts as dense.
+    /// Whether one sparse solve is faster than dense products with these rows, over so many `units`. A row that has not
+    /// been computed yet is given as None, and counts as dense.
     pub fn prefers_network<'r>(&self, rows: impl Iterator<Item = Option<&'r PtdfRow>>, units: usize) -> bool {
         let weights = |row: Option<&PtdfRow>| {
             row.and_then(|row| row.nonzeros.as_ref()).map_or(units, |few| units.min(4 * few.len()))
@@ -206,7 +206,8 @@ impl<'a> Ptdf<'a> {
         }
     }
 
-    /// For each of the first `units`, what its decisions pay when each quantity has a price. It takes one sparse solve.
+    /// For each of the first `units`, the sum over the quantities of `price × the unit's weight`. This is the transpose
+    /// of [`Self::values`], and it too takes one sparse solve.
     pub fn unit_prices<'q>(&self, priced: impl Iterator<Item = (&'q Quantity, Affine)>, units: usize) -> Vec<Affine> {
         let network = self.system.network;
         let mut by_island = vec![Affine::ZERO; self.system.islands.len()];

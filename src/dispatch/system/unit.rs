@@ -37,7 +37,7 @@ impl Unit {
         matches!(self.role, Role::Curtailment { .. } | Role::Shortage { .. })
     }
 
-    /// The output from which the tie-break measures: units that tie share out the rest by their spans.
+    /// The output at which the unit's tie-break is least. Units of equal price share the rest by their spans.
     pub fn resting_output(&self) -> f64 {
         let starts_at_minimum = self.real().is_some() && self.max - self.min <= self.span;
         if starts_at_minimum { self.min } else { 0f64.clamp(self.min, self.max) }

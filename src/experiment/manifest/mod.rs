@@ -7,9 +7,10 @@ use std::time::Duration;
 
 pub(crate) use source::Source;
 pub(crate) use sweep::TIME;
-pub(super) use sweep::{Combination, TRIAL_AXES};
+pub(super) use sweep::{Combination, TRIAL_AXES, is_option};
 
 use self::sweep::Sweep;
+use super::kept_tables::KeptTables;
 use super::{Datum, Field, Filter};
 use crate::Result;
 use crate::input::settings::{Origin, Override, Setting, Table, Value, suggest};
@@ -20,13 +21,14 @@ pub(super) const MOST_CELLS: usize = 2_000_000;
 
 const MOST_POINTS: usize = 100_000;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "title",
     "description",
     "seed",
     "repetitions",
     "beta",
     "time_limit",
+    "keep_tables",
     "sweep",
     "exclude",
     "repeat",
@@ -50,6 +52,7 @@ pub(crate) struct Manifest {
     pub(crate) validation_samples: usize,
     pub(crate) fresh_points: Option<usize>,
     pub(super) time_limit: Option<Duration>,
+    pub(super) keep_tables: Vec<&'static str>,
 }
 
 impl Manifest {
@@ -89,6 +92,7 @@ impl Manifest {
             validation_samples: count("validation", "samples", usize::MAX)?.unwrap_or(0),
             fresh_points: count("points", "fresh", MOST_POINTS)?,
             time_limit: time_limit.map(Duration::from_secs_f64),
+            keep_tables: table.optional("keep_tables", KeptTables::read_names)?.unwrap_or_default(),
             source,
             table,
             axes,

@@ -7,9 +7,11 @@ use crate::Result;
 use crate::experiment::Datum;
 use crate::input::settings::{Override, Setting, Table, Value, suggest};
 use crate::study::case;
+use crate::study::outside::OPTIONS;
 
 /// The axes that are not keys of a case file. `label` changes nothing: it tells several sweeps apart.
-pub(crate) const TRIAL_AXES: [&str; 8] = ["label", "case", "method", "scenarios", "target_risk", "seed", "beta", TIME];
+pub(crate) const TRIAL_AXES: [&str; 9] =
+    ["label", "case", "method", OPTIONS, "scenarios", "target_risk", "seed", "beta", TIME];
 
 /// The axis of a backtest. Here it has one point, its spans as written, which the plan turns into intervals.
 pub(crate) const TIME: &str = "time";
@@ -19,8 +21,13 @@ pub(super) fn is_time(name: &str) -> bool {
     name.split('.').next() == Some(TIME)
 }
 
+/// Also for one of them, such as `options.alpha`.
+pub(crate) fn is_option(name: &str) -> bool {
+    name.split('.').next() == Some(OPTIONS)
+}
+
 pub(super) fn is_axis(name: &str) -> bool {
-    TRIAL_AXES.contains(&name) || case::KEYS.contains(&name.split('.').next().unwrap_or(name))
+    TRIAL_AXES.contains(&name) || is_option(name) || case::KEYS.contains(&name.split('.').next().unwrap_or(name))
 }
 
 pub(super) struct Sweep(Vec<Axis>);
@@ -83,9 +90,11 @@ impl Sweep {
     fn put(&mut self, name: &str, setting: &Setting) -> Result<()> {
         if is_time(name) {
             return self.put_time(&setting.renamed(name));
+        } else if let (OPTIONS, Value::Table(options)) = (name, &setting.value) {
+            return flatten(options).into_iter().try_for_each(|(key, one)| self.put(&format!("{name}.{key}"), one));
         } else if !is_axis(name) {
             let remedy = match name {
-                "repetitions" | "time_limit" => "move it above [sweep]".to_owned(),
+                "repetitions" | "time_limit" | "keep_tables" => "move it above [sweep]".to_owned(),
                 _ => suggest(name.split('.').next().unwrap_or(name), &[&TRIAL_AXES[..], case::KEYS].concat()),
             };
             return Err(setting.error(format!("unknown axis `{name}`; {remedy}")));
@@ -112,6 +121,7 @@ impl Sweep {
         }
         let sizes = ["scenarios", "target_risk"];
         self.0.retain(|axis| axis.name != name && !(sizes.contains(&name) && sizes.contains(&axis.name.as_str())));
+        self.0.retain(|axis| !(name == OPTIONS && is_option(&axis.name)));
         self.0.push(Axis { name: name.to_owned(), points });
         Ok(())
     }

@@ -13,6 +13,7 @@ pub(crate) use queue::queued;
 use self::options::Options;
 use self::queue::Job;
 use super::store::create_folder;
+use crate::study::outside;
 use crate::{Error, Result};
 
 const LOGS: &str = "logs";
@@ -43,6 +44,8 @@ pub(crate) struct Request<'a> {
     pub shards: Vec<usize>,
     pub shard_count: usize,
     pub cpus: usize,
+    /// Whether the sweep has a method of the user's own.
+    pub needs_python: bool,
     /// For `sbatch`.
     pub options: Vec<String>,
 }
@@ -52,8 +55,20 @@ impl Submission {
         let lost = |error| Error::failure(format!("cannot find this program or its working folder: {error}"));
         let (here, program) = (std::env::current_dir().map_err(lost)?, std::env::current_exe().map_err(lost)?);
         let export = |name: &str| Some(format!("export {name}={} && ", quote(&std::env::var(name).ok()?)));
-        let exports: String = VARIABLES.into_iter().filter_map(export).collect();
-        let start = format!("cd {} && {exports}exec {}", quote_path(&here)?, quote_path(&program)?);
+        let mut exports: String = VARIABLES.into_iter().filter_map(export).collect();
+        if request.needs_python || outside::host().is_some() {
+            exports.extend(export("PYTHONPATH"));
+        }
+        if request.needs_python {
+            exports +=
+                &format!("export {}={} && ", outside::PYTHON_VARIABLE, quote_path(outside::interpreter().as_ref())?);
+        }
+        let program = match outside::host() {
+            // With -P, a file in the working folder cannot pass for the package.
+            Some(python) => format!("{} -P -m scedlab", quote_path(python)?),
+            None => quote_path(&program)?,
+        };
+        let start = format!("cd {} && {exports}exec {program}", quote_path(&here)?);
         let out = here.join(request.out);
         if out.to_string_lossy().contains('\\') {
             return Err(Error::input(format!(

@@ -29,7 +29,7 @@ impl StoredCase {
         Ok(StoredCase {
             parameters: identity.parameters,
             inputs: identity.inputs,
-            regions: case.regions.iter().map(|region| region.name.clone()).collect(),
+            regions: case.region_names(),
             buses: Datum::Integer(case.grid.buses.len() as i64),
             earlier_spellings: Vec::new(),
             assumptions: None,

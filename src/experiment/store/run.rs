@@ -1,5 +1,6 @@
 //! `run.json`: the manifest, its inputs and the cells that it asks for.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::Path;
@@ -28,6 +29,9 @@ pub(crate) struct Run {
     /// How many corrections of inputs the scedlab that planned it had.
     #[serde(default)]
     pub corrections_known: usize,
+    /// Each method of the user's own as it is written, with the SHA-256 of its file.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub functions: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -62,6 +66,7 @@ impl Run {
             cases,
             combinations,
             corrections_known: Correction::ALL.len(),
+            functions: BTreeMap::new(),
         }
     }
 
@@ -156,6 +161,12 @@ impl Run {
     pub(crate) fn is_same_series(&self, one: usize, other: usize) -> bool {
         let series = |combination: usize| self.combinations[combination].interval.map(|interval| interval.series);
         one == other || series(one).is_some() && series(one) == series(other)
+    }
+
+    /// Of the file of a combination's method, if that is the user's own.
+    pub(crate) fn function_hash(&self, combination: &StoredCombination) -> Option<&String> {
+        let method = self.axes.iter().position(|axis| axis == "method")?;
+        self.functions.get(combination.values[method].text()?)
     }
 
     pub(crate) fn has_backtest(&self) -> bool {

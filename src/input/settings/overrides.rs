@@ -21,7 +21,10 @@ impl FromStr for Override {
 impl Override {
     /// For an argument that was typed in `folder`.
     pub(crate) fn parse_in(argument: &str, folder: &Path) -> Result<Self> {
-        let origin = Origin::new(format!("--set {argument}"), folder);
+        Self::parse_at(argument, Origin::new(format!("--set {argument}"), folder))
+    }
+
+    pub(crate) fn parse_at(argument: &str, origin: Origin) -> Result<Self> {
         let parts = argument.split_once('=').map(|(key, text)| (key.trim(), text.trim()));
         match parts.filter(|(key, text)| !text.is_empty() && key.split('.').all(|part| !part.is_empty())) {
             Some((key, text)) => lenient(key, text, &origin),

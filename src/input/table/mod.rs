@@ -8,6 +8,7 @@ mod parquet;
 pub(crate) mod parts;
 mod rows;
 mod sections;
+mod source;
 #[cfg(test)]
 mod tests;
 mod unit;
@@ -23,6 +24,7 @@ use column::{Column, Texts};
 pub(crate) use header::{fold, split_unit};
 use number::Reading;
 use parts::Part;
+pub use source::Input;
 pub(crate) use unit::{POWER_SUFFIXES, Unit, without_power_suffix};
 
 use super::{archive, listed, quoted};

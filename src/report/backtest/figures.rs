@@ -68,13 +68,16 @@ fn points(dated: Vec<(i64, f64)>) -> impl Iterator<Item = Point> {
 }
 
 fn violations_so_far(series: &Series<'_>) -> Chart {
+    // Only the intervals that have a certificate can be set against what it allows.
+    let is_part = series.intervals.tally().is_partly_certified();
+    let intervals = if is_part { series.intervals.certified() } else { series.intervals.clone() };
     let running_total = |column| {
-        points(series.intervals.dated(column)).scan(0.0, |total, (at, value)| {
+        points(intervals.dated(column)).scan(0.0, |total, (at, value)| {
             *total += value;
             Some((at, *total))
         })
     };
-    let mut chart = dated_chart(series, "Intervals so far");
+    let mut chart = dated_chart(series, if is_part { "Certified intervals so far" } else { "Intervals so far" });
     chart.y.covers = vec![0.0, 1.0];
     chart.add_named("Violated", running_total("violated"), Style::of(RED).line(1.6, None));
     chart.add_named("Allowed", running_total("certified_risk"), Style::of(BLACK).line(1.2, DASHES[1]));

@@ -40,7 +40,6 @@ impl Findings {
         }
         let all = Series::all(results, labels);
         let verdicts: Vec<Verdict> = all.iter().map(Verdict::of).collect();
-        let named = |(series, text): (&Series<'_>, String)| format!("{}: {text}", series.name.shown);
         let judged = || all.iter().zip(&verdicts);
         let mut assumptions = Vec::new();
         for assumption in results.run.cases.iter().flat_map(|case| case.assumptions.iter().flatten()) {
@@ -50,11 +49,25 @@ impl Findings {
         }
         let caveats = results.caveats();
         Ok(Some(Self {
-            verdicts: judged().map(|(series, verdict)| named((series, verdict.in_words(series)))).collect(),
-            overruns: judged().filter_map(|(series, verdict)| Some(named((series, verdict.overrun()?)))).collect(),
+            verdicts: judged().map(|(series, verdict)| named(series, verdict.in_words(series))).collect(),
+            overruns: judged().filter_map(|(series, verdict)| overrun(series, verdict)).collect(),
             assumptions,
             drawings: figures::FIGURES.par_iter().map(|figure| figure.draw(&all, &caveats)).collect::<Result<_>>()?,
             sheets: tables::fill(results, &all, &verdicts, folder),
         }))
     }
+
+    /// Without drawing anything.
+    pub(super) fn overruns_of(results: &Results<'_>, labels: &Labels) -> Vec<String> {
+        let all = if results.run.has_backtest() { Series::all(results, labels) } else { Vec::new() };
+        all.iter().filter_map(|series| overrun(series, &Verdict::of(series))).collect()
+    }
+}
+
+fn named(series: &Series<'_>, text: String) -> String {
+    format!("{}: {text}", series.name.shown)
+}
+
+fn overrun(series: &Series<'_>, verdict: &Verdict) -> Option<String> {
+    Some(named(series, verdict.overrun()?))
 }

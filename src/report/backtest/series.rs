@@ -32,7 +32,10 @@ pub(super) struct Intervals<'a>(pub Vec<&'a Row<'a>>);
 pub(super) struct Tally {
     pub dispatched: u64,
     pub violations: u64,
-    /// The mean, if the method gives certificates.
+    /// The same two among the intervals that have a certificate. A user's own method may have one only in some.
+    pub certified: u64,
+    pub certified_violations: u64,
+    /// The mean over those.
     pub certified_risk: Option<f64>,
 }
 
@@ -79,6 +82,11 @@ impl<'a> Intervals<'a> {
         self.those(|row| row.get(violated).number() == Some(1.0))
     }
 
+    pub fn certified(&self) -> Self {
+        let risk = Field::outcome("certified_risk");
+        self.those(|row| row.get(risk).is_numeric())
+    }
+
     /// The start and the value of each interval that has one in this column.
     pub fn dated(&self, column: &str) -> Vec<(i64, f64)> {
         let field = Field::outcome(column);
@@ -95,7 +103,9 @@ impl<'a> Intervals<'a> {
 
     pub fn tally(&self) -> Tally {
         let (dispatched, violations) = (self.values("violated").len() as u64, self.violated().len() as u64);
-        Tally { dispatched, violations, certified_risk: self.mean("certified_risk") }
+        let own = self.certified();
+        let (certified, certified_violations) = (own.len() as u64, own.violated().len() as u64);
+        Tally { dispatched, violations, certified, certified_violations, certified_risk: self.mean("certified_risk") }
     }
 
     /// Each month in UTC, named like `2023-01`.
@@ -135,12 +145,16 @@ impl Tally {
         (self.dispatched > 0).then(|| binomial_interval(self.violations, self.dispatched, INTERVAL_ALPHA))
     }
 
+    pub fn is_partly_certified(&self) -> bool {
+        (1..self.dispatched).contains(&self.certified)
+    }
+
     /// The violations that the certificates allow on average.
     pub fn allowed(&self) -> Option<f64> {
-        self.certified_risk.map(|risk| risk * self.dispatched as f64)
+        self.certified_risk.map(|risk| risk * self.certified as f64)
     }
 
     pub fn kupiec(&self) -> Option<Test> {
-        self.certified_risk.map(|risk| kupiec(self.violations, self.dispatched, risk))
+        self.certified_risk.map(|risk| kupiec(self.certified_violations, self.certified, risk))
     }
 }

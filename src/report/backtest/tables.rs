@@ -89,7 +89,8 @@ fn summary<'a>(all: &'a [Series<'a>], verdicts: &[Verdict]) -> Contents<'a> {
         headings: [&COUNTS[..], &["95 % interval", "Certified risk"], &tests].concat(),
         lines: all.iter().zip(verdicts).map(line).collect(),
         footnote: format!(
-            "Rates and the mean certified risk are over the intervals with a dispatch. Kupiec's test asks whether \
+            "Rates are over the intervals with a dispatch, and the mean certified risk over those with a certificate. \
+             Kupiec's test asks whether \
              violations come more often than certified, and Christoffersen's whether one makes the next likelier. \
              LR is the likelihood-ratio statistic, and a verdict needs p < {ALPHA}."
         ),

@@ -57,12 +57,13 @@ impl Verdict {
             Some(_) if !self.failed_months.is_empty() => "contradicted in some months",
             Some(_) => "consistent",
         };
-        format!("{frequency}{}", if self.is_clustered() { "; clustered" } else { "" })
+        let scope = if self.tally.is_partly_certified() { " where certified" } else { "" };
+        format!("{frequency}{scope}{}", if self.is_clustered() { "; clustered" } else { "" })
     }
 
     /// The finding, if violations come more often than certified, over all or in some month.
     pub fn overrun(&self) -> Option<String> {
-        let Tally { violations, .. } = self.tally;
+        let Tally { certified_violations: violations, .. } = self.tally;
         let (allowed, test) = (significant(self.tally.allowed()?, 3), self.frequency?);
         if self.is_too_frequent() {
             let p = p_value(test);
@@ -76,8 +77,18 @@ impl Verdict {
     }
 
     pub fn in_words(&self, series: &Series<'_>) -> String {
-        let sentences =
-            [self.on_rate(), self.on_frequency(), self.on_clusters(series), on_gaps(series), on_doubts(series)];
+        let Tally { certified, certified_violations, .. } = self.tally;
+        let on_part = self.tally.is_partly_certified().then(|| {
+            format!("Only {certified} of them have a certificate, and it violated {certified_violations} of those.")
+        });
+        let sentences = [
+            self.on_rate(),
+            on_part,
+            self.on_frequency(),
+            self.on_clusters(series),
+            on_gaps(series),
+            on_doubts(series),
+        ];
         sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 

@@ -6,16 +6,13 @@ use crate::report::figure::chart::{Chart, Scale};
 use crate::report::figure::marker::Marker;
 use crate::report::figure::style::{BLACK, BLUE, DASHES, GREEN, GREY, ORANGE, RED, Style};
 use crate::study::{Holder, Overview, Solution};
+use crate::vector::short_dot;
 
 /// More would only darken the middle of the cloud.
 const MOST_DOTS: usize = 3000;
 /// More numbers would cover each other.
 const MOST_TAGS: usize = 15;
 const HALF_BAR: f64 = 0.25;
-
-pub(super) fn dot(weights: &[f64], errors: &[f64]) -> f64 {
-    weights.iter().zip(errors).map(|(weight, error)| weight * error).sum()
-}
 
 fn by_row(x_label: &str, y_label: &str, rows: impl Iterator<Item = usize>) -> Chart {
     let mut chart = Chart::new(x_label, y_label);
@@ -76,8 +73,8 @@ pub(super) fn sample(solution: &Solution, sample: &Scenarios, overview: &Overvie
     let y_label = line.map_or("Scenario".to_owned(), |line| format!("Flow on branch {} (MW)", line.branch + 1));
     let point = |row: usize| {
         let errors = sample.row(row - 1);
-        let flow = line.map(|line| direction(line) * (line.flow + dot(&line.per_error, &errors)));
-        (dot(&island.error_mw, &errors), flow.unwrap_or(row as f64))
+        let flow = line.map(|line| direction(line) * (line.flow + short_dot(&line.per_error, &errors)));
+        (short_dot(&island.error_mw, &errors), flow.unwrap_or(row as f64))
     };
     let mut chart = Chart::new(overview.total_error_label(island), y_label);
     let name = if sample.len() > MOST_DOTS { format!("The first {MOST_DOTS}") } else { "Scenarios".to_owned() };

@@ -8,6 +8,7 @@ use super::markup::{alert, document, escape, figure, overrides, paragraph, secti
 use super::numbers::{fixed, significant};
 use crate::dispatch::Loading;
 use crate::study::{Case, Holder, Outcome, Overview, Solution};
+use crate::vector::short_dot;
 use crate::{Result, Scenarios};
 
 /// So many lines, units and buses are listed.
@@ -15,17 +16,18 @@ const LISTED: usize = 12;
 /// With more regions, the table of scenarios has only their total.
 const MOST_REGIONS: usize = 8;
 
-/// `summary` has the paragraphs that the terminal shows, and `changes` the arguments of `--set`.
-pub(crate) fn dispatch_page(
-    case: &Case,
-    outcome: &Outcome,
-    summary: &[Vec<String>],
-    changes: &[String],
-) -> Result<String> {
+impl Outcome {
+    /// The HTML page of `scedlab solve --report`. `case` is the one that was solved, and `overrides` are shown on it.
+    pub fn page(&self, case: &Case, overrides: &[String]) -> Result<String> {
+        dispatch_page(case, self, overrides)
+    }
+}
+
+fn dispatch_page(case: &Case, outcome: &Outcome, changes: &[String]) -> Result<String> {
     let solution = &outcome.solution;
     let warnings: Vec<String> = solution.warnings.iter().map(ToString::to_string).collect();
     let mut html = alert("warning", "Warnings", &warnings) + &overrides("case", changes);
-    html.extend(summary.iter().map(|lines| in_words(lines)));
+    html.extend(super::summary::paragraphs(case, outcome).iter().map(|lines| in_words(lines)));
     if let Some(overview) = Overview::of(case, outcome, LISTED)? {
         let sample = outcome.sample.as_ref().filter(|sample| !sample.is_empty());
         html += &section("The most loaded lines", lines(case, solution, &overview.lines, sample.is_some())?);
@@ -147,7 +149,7 @@ fn scenarios(case: &Case, solution: &Solution, sample: &Scenarios, overview: &Ov
     let header: Vec<String> = ["Support scenario".into()].into_iter().chain(totals).chain(names).collect();
     let row = |&row: &usize| {
         let errors = sample.row(row - 1);
-        let totals = overview.islands.iter().map(|island| fixed(charts::dot(&island.error_mw, &errors), 1));
+        let totals = overview.islands.iter().map(|island| fixed(short_dot(&island.error_mw, &errors), 1));
         let shares = errors.iter().take(regions.len()).map(|error| fixed(100.0 * error, 2));
         [row.to_string()].into_iter().chain(totals).chain(shares).collect()
     };

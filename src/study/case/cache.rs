@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use crate::Result;
 use crate::grid::{Grid, GridSource};
 use crate::scenarios::{ErrorModel, LoadSeries, Past, Timeline};
+use crate::study::outside::Function;
 
 #[derive(Default)]
 pub(crate) struct InputCache {
@@ -21,6 +22,14 @@ pub(crate) struct InputCache {
     pub(super) timelines: Memo<String, Arc<Timeline>>,
     pub(super) pasts: Memo<String, Arc<Past>>,
     pub(super) loads: Memo<String, Arc<LoadSeries>>,
+    functions: Memo<(PathBuf, String), Arc<Function>>,
+}
+
+impl InputCache {
+    /// The cells that call one function share its Python processes.
+    pub(crate) fn function(&self, place: &(PathBuf, String)) -> Result<Arc<Function>> {
+        self.functions.get(place, || Function::read(&place.0, &place.1).map(Arc::new))
+    }
 }
 
 /// Makes each value once, and different values side by side.

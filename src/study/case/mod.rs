@@ -5,6 +5,7 @@ mod cache;
 mod corrections;
 mod cost_table;
 mod costs;
+mod description;
 mod file;
 mod grouping;
 mod identity;
@@ -25,9 +26,11 @@ pub(crate) use inventory::Inventory;
 
 use crate::dispatch::Rules;
 use crate::grid::{Cost, Grid};
-use crate::scenarios::{self, ErrorBasis, ErrorModel, Provenance, RegionKind, Repeats, ScenarioUnit, Scenarios};
+use crate::scenarios::{
+    self, ErrorBasis, ErrorModel, Observations, Provenance, RegionKind, Repeats, ScenarioUnit, Scenarios,
+};
 use crate::study::{available_memory, memory};
-use crate::{Error, Method, Result};
+use crate::{Error, Input, Method, Result};
 
 /// A grid with its regions of farms and of loads, and the rules of its dispatch.
 #[derive(Debug, Clone)]
@@ -80,7 +83,18 @@ impl Region {
 impl Case {
     /// Reads a case file, or a bare grid: a path, `matpower:NAME` or `pglib:NAME`.
     pub fn open(case_or_grid: &str) -> Result<Self> {
-        CaseFile::open(case_or_grid, Path::new(""), &[])?.load(&InputCache::default())
+        Self::open_with(case_or_grid, &[""; 0])
+    }
+
+    /// The same with some keys changed, each written as for `--set`: `"line_scale=0.6"`.
+    pub fn open_with(case_or_grid: &str, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        let overrides = overrides.iter().map(|text| text.as_ref().parse()).collect::<Result<Vec<_>>>()?;
+        CaseFile::open(case_or_grid, Path::new(""), &overrides)?.load(&InputCache::default())
+    }
+
+    /// A case of just these keys, each as `KEY=VALUE`. `grid` may hold the text of a grid file, in place of that key.
+    pub fn from_keys(name: &str, grid: Option<&str>, keys: &[impl AsRef<str>]) -> Result<Self> {
+        CaseFile::of_keys(name, grid, keys)?.load(&InputCache::default())
     }
 
     /// What reading the case and its files had to say, such as that the grid's DC lines are left out.
@@ -92,20 +106,30 @@ impl Case {
     pub fn draw(&self, scenarios: usize, seed: u64) -> Result<Scenarios> {
         let errors = self.error_model()?;
         memory::check_sample(self, scenarios, memory::scenario_bytes(self, Method::LineHull), available_memory())?;
-        errors.draw(seed, 0, scenarios, Repeats::AsTheCaseSays).map(|drawn| self.clip(drawn))
+        let drawn = errors.draw(seed, 0, scenarios, Repeats::AsTheCaseSays)?;
+        // Only the sample knows when its records were taken. A copy of its numbers may look independent.
+        let remedy = errors.pool().and_then(|_| self.serial_correlation(&Observations::of(&drawn, false))?.remedy);
+        let note = remedy.map(|remedy| {
+            format!("these records are serially correlated, so a certificate on them may not hold; {remedy}")
+        });
+        Ok(self.clip(drawn).noting(note))
     }
 
     /// Reads a CSV, TSV, Parquet or xlsx file with one column of errors for each region.
     pub fn read_scenarios(&self, path: &Path) -> Result<Scenarios> {
+        self.scenarios_of(Input::Path(path.to_owned()))
+    }
+
+    pub(crate) fn scenarios_of(&self, errors: Input) -> Result<Scenarios> {
         self.require_regions()?;
-        let (scenarios, notes) = scenarios::read_scenarios(path, &self.context())?;
+        let (scenarios, notes) = scenarios::read_scenarios(errors, &self.context())?;
         Ok(scenarios.described(Provenance::File, notes))
     }
 
     /// The same case, with the rows of a scenario file in place of its `[errors]`.
-    pub(crate) fn drawing_from(mut self, path: &Path) -> Result<Self> {
+    pub(crate) fn drawing_from(mut self, errors: Input) -> Result<Self> {
         self.require_regions()?;
-        let errors = ErrorModel::of_file(path, &self.context())?;
+        let errors = ErrorModel::of_file(errors, &self.context())?;
         let replaced = self.errors.take();
         self.notes.retain(|note| replaced.as_ref().is_none_or(|replaced| !replaced.notes().contains(note)));
         self.notes.extend(errors.notes().iter().cloned());

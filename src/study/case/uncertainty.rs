@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Case, Farm, Region};
 use crate::Scenarios;
 use crate::dispatch::{FarmOutput, Source, Uncertainty};
-use crate::scenarios::{Context, ErrorBasis, RegionKind, ScenarioUnit};
+use crate::scenarios::{Context, ErrorBasis, Observations, RegionKind, ScenarioUnit, SerialCorrelation};
 
 impl Case {
     pub(crate) fn uncertainty(&self) -> Uncertainty {
@@ -39,6 +39,10 @@ impl Case {
         self.sources(region).map(|source| source.error_mw).sum()
     }
 
+    pub(crate) fn serial_correlation(&self, observations: &Observations) -> Option<SerialCorrelation> {
+        observations.serial_correlation(&self.regions.iter().map(|region| self.error_mw(region)).collect::<Vec<_>>())
+    }
+
     /// The relative errors at which a region's output is 0, and at which it is the capacity. A load has no capacity.
     pub(crate) fn possible_errors(&self, region: &Region) -> [f64; 2] {
         match self.error_mw(region) {
@@ -69,7 +73,7 @@ impl Case {
         let basis_mw =
             |region: &Region| if region.kind == RegionKind::Load { -1.0 } else { 1.0 } * self.error_mw(region);
         Context {
-            regions: self.regions.iter().map(|region| region.name.clone()).collect(),
+            regions: self.region_names(),
             forecasts_mw: in_megawatts.map(basis_mw).collect(),
             unit,
             kinds: self.regions.iter().map(|region| region.kind).collect(),

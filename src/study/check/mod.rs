@@ -2,8 +2,6 @@
 
 mod tables;
 
-use std::path::Path;
-
 use serde::Serialize;
 
 use super::expected_cost::cost_of_answering;
@@ -11,39 +9,48 @@ use super::session::{Certified, Session};
 use super::totals::{SampleSummary, uncertain_islands};
 use super::validation::{Validation, validate};
 use super::{Case, Solution, presentation};
-use crate::dispatch::{Imbalance, ImbalanceKind, Orders, Participation, UnitOrder, VIOLATION, Watch};
+use crate::dispatch::{Orders, Participation, ROUNDING_MW, UnitOrder, VIOLATION, Watch};
 use crate::input::{listed, megawatts};
-use crate::{Error, Result, Scenarios};
+use crate::{Error, Input, Monitor, Result, Scenarios};
 
-/// Other tools round their output, so the one output of a unit without room may be missed by this many MW.
-const ROUNDING_MW: f64 = 0.01;
 const NOTABLE_PARTICIPATION: f64 = 1e-9;
 
 /// The errors to measure a dispatch on.
-pub(crate) enum Trials {
-    Given(Scenarios),
+#[derive(Debug, Clone)]
+pub enum Trials {
+    /// A table with a column for each region.
+    Given(Input),
     /// From the case's `[errors]`: the draws that validate a solve with the same seed.
     Drawn {
+        /// How many.
         count: usize,
+        /// As for a solve.
         seed: u64,
     },
 }
 
-/// Costs are those of generation, in $/h.
-#[derive(Debug, Serialize)]
-pub(crate) struct Measurement {
+/// What [`check`] finds. As JSON, it is what `scedlab check --json` prints.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// Of generation at the set-points, in $/h.
     pub cost: f64,
-    /// The mean over the trials, once the units have answered the error.
+    /// Its mean over the trials, once the units have answered the error.
     pub expected_cost: f64,
     /// At the forecast.
     pub curtailed_mw: f64,
+    /// At the forecast.
     pub shed_mw: f64,
+    /// How often a limit is broken.
     pub validation: Validation,
+    /// On the case, the dispatch and the errors.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) is_drawn: bool,
 }
 
-/// `dispatch` is a table of units, or a folder of tables as a solve writes them.
-pub(crate) fn check(case: &Case, dispatch: &Path, trials: Trials) -> Result<Measurement> {
+/// Measures the cost and the risk of any dispatch: a table of units, or several tables as a solve writes them.
+pub fn check(case: &Case, dispatch: &Input, trials: Trials, monitor: &Monitor) -> Result<Measurement> {
     case.require_regions()?;
     let (mut case, mut notes) = (case.clone(), case.notes.clone());
     let stated = tables::read(&case, dispatch, &mut notes)?;
@@ -58,8 +65,10 @@ pub(crate) fn check(case: &Case, dispatch: &Path, trials: Trials) -> Result<Meas
          for in `outages`"
             .to_owned()
     }));
+    let is_drawn = matches!(trials, Trials::Drawn { .. });
     let blocks: Box<dyn Iterator<Item = Scenarios>> = match trials {
-        Trials::Given(scenarios) => {
+        Trials::Given(errors) => {
+            let scenarios = case.scenarios_of(errors)?;
             notes.extend(scenarios.notes().iter().cloned());
             Box::new([scenarios].into_iter())
         }
@@ -75,12 +84,14 @@ pub(crate) fn check(case: &Case, dispatch: &Path, trials: Trials) -> Result<Meas
             Box::new(errors.fresh(seed, 0, &Scenarios::from_checked(Vec::new()), count))
         }
     };
-    Session::with(case, Watch::default(), u64::MAX, |session| {
+    Session::with(case, Watch { monitor: monitor.clone(), ..Watch::default() }, u64::MAX, |session| {
         let engine = &mut session.dispatcher.engine;
         let (system, mut solution) = (engine.model.system, Solution::default());
         let schedule = stated.orders.schedule(system);
         if let Some(imbalance) = schedule.imbalance(system) {
-            return Err(Error::input(format!("{name}: {}", in_words(&imbalance, &stated.gaps))));
+            let gaps = Some(stated.gaps.join(", and ")).filter(|gaps| !gaps.is_empty());
+            let others = gaps.map_or(String::new(), |gaps| format!(". Or is it because {gaps}?"));
+            return Err(Error::input(format!("{name}: {imbalance}{others}")));
         }
         let splitting = presentation::rows(engine.splitting_outages());
         notes.extend(
@@ -96,10 +107,10 @@ pub(crate) fn check(case: &Case, dispatch: &Path, trials: Trials) -> Result<Meas
             let mean = cost_of_answering(case, &units, block, &islands, &SampleSummary::of(block, &islands).islands);
             answering.push(mean.map(|mean| mean * block.len() as f64));
         });
-        let validation = validate(engine, &Certified { solution, schedule: Some(schedule), enclosure: None }, blocks);
+        let validation = validate(engine, &Certified { solution, schedule: Some(schedule), enclosure: None }, blocks)?;
         let validation = validation.ok_or_else(|| Error::input("there is no error to check; give at least one"))?;
         let expected_cost = cost + answering.into_iter().sum::<Result<f64>>()? / validation.samples as f64;
-        Ok(Measurement { cost, expected_cost, curtailed_mw, shed_mw, validation, notes })
+        Ok(Measurement { cost, expected_cost, curtailed_mw, shed_mw, validation, notes, is_drawn })
     })
 }
 
@@ -137,24 +148,4 @@ fn odd_participation(case: &Case, name: &str, orders: &Orders) -> Option<String>
             listed(&rows)
         )
     })
-}
-
-fn in_words(Imbalance { units, kind }: &Imbalance, gaps: &[String]) -> String {
-    let whose = match units.len() {
-        0 => "an island without units".to_owned(),
-        _ => format!("the units in rows {}", listed(&presentation::rows(units))),
-    };
-    let others = if gaps.is_empty() { String::new() } else { format!(". Or is it because {}?", gaps.join(", and ")) };
-    match *kind {
-        ImbalanceKind::SurplusMw(mw) => format!(
-            "the dispatch is out of balance: {whose} give {} MW {} than the load less the farms' forecast; correct \
-             `dispatch_mw`{others}",
-            megawatts(mw.abs()),
-            if mw > 0.0 { "more" } else { "less" }
-        ),
-        ImbalanceKind::ParticipationSum(sum) => format!(
-            "the dispatch is out of balance: the participation of {whose} adds up to {sum:.6}, and not to 1; correct \
-             `participation`{others}"
-        ),
-    }
 }

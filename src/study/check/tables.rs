@@ -5,14 +5,11 @@ use std::fs::DirEntry;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::ROUNDING_MW;
-use crate::dispatch::{Orders, Relief, UnitOrder};
+use crate::dispatch::{Orders, ROUNDING_MW, Relief, UnitOrder};
 use crate::input::table::{Cell, Sheet, Unit, fold};
 use crate::input::{self, listed, quoted};
-use crate::study::Case;
-use crate::{Error, Result};
-
-const RESERVES: [&str; 2] = ["reserve_up_mw", "reserve_down_mw"];
+use crate::study::{Case, DISPATCH_TABLES, RESERVE_COLUMNS as RESERVES};
+use crate::{Error, Input, Result};
 
 pub(super) struct Stated {
     /// Of the table of units.
@@ -29,20 +26,23 @@ struct Columns<const N: usize> {
     places: [usize; N],
 }
 
-pub(super) fn read(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<Stated> {
-    let table = |name: &str| table_in(path, name);
-    let units = table("units")?.unwrap_or(path.to_owned());
-    let is_part = |entry: io::Result<DirEntry>| entry.is_ok_and(|entry| input::extension(&entry.path()) == "parquet");
-    if units == path && path.read_dir().is_ok_and(|mut entries| !entries.any(is_part)) {
-        return Err(Error::input(format!("{}: this folder has no `units.csv`; name the table itself", path.display())));
+pub(super) fn read(case: &Case, dispatch: &Input, notes: &mut Vec<String>) -> Result<Stated> {
+    let table = |name: &str| match dispatch {
+        Input::Path(folder) => Ok::<_, Error>(table_in(folder, name)?.map(Input::Path)),
+        Input::Tables(all) => Ok(all.iter().find(|it| it.name == name).map(|it| Input::Tables(vec![it.clone()]))),
+    };
+    let units = table("units")?.map_or_else(|| itself(dispatch), Ok)?;
+    if let Input::Tables(all) = dispatch {
+        let unread = all.iter().filter(|table| DISPATCH_TABLES.iter().all(|(name, _)| *name != table.name));
+        notes.extend(unread.map(|table| format!("the table {} is not read", quoted(&table.name))));
     }
-    let mut stated = read_units(case, &units, notes)?;
+    let mut stated = read_units(case, units, notes)?;
     let rules = &case.rules;
     let mut wanted = |name: &str, key: &str, is_in_case: bool| {
         let found = table(name)?;
         match &found {
-            Some(path) if !is_in_case => {
-                notes.push(format!("{} is not read, since the case does not set `{key}`", path.display()));
+            Some(table) if !is_in_case => {
+                notes.push(format!("{} is not read, since the case does not set `{key}`", table.name()));
                 stated.gaps.extend(notes.last().cloned());
             }
             None if is_in_case => stated.gaps.push(format!("no folder with `{name}.csv` is given")),
@@ -53,24 +53,36 @@ pub(super) fn read(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<
     let curtailment = wanted("curtailment", "curtailment_price", rules.curtailment_price.is_some())?;
     let shedding = wanted("shedding", "shortage_price", rules.shortage_price.is_some())?;
     let dc_lines = wanted("dc_lines", "dc_lines", rules.dc_lines)?;
-    if let Some(path) = curtailment {
-        stated.orders.curtailment = read_curtailment(case, &path, notes)?;
+    if let Some(table) = curtailment {
+        stated.orders.curtailment = read_curtailment(case, table, notes)?;
     }
-    if let Some(path) = shedding {
-        stated.orders.shedding = read_shedding(case, &path, notes)?;
+    if let Some(table) = shedding {
+        stated.orders.shedding = read_shedding(case, table, notes)?;
     }
-    if let Some(path) = dc_lines {
-        stated.orders.sent_mw = read_dc_lines(case, &path, notes)?;
+    if let Some(table) = dc_lines {
+        stated.orders.sent_mw = read_dc_lines(case, table, notes)?;
     }
     let lacking = case.grid.live_dc_lines().find(|line| !stated.orders.sent_mw.contains_key(&line.index));
     match lacking.filter(|_| rules.dc_lines) {
         Some(line) => Err(Error::input(format!(
             "{}: DC line row {} has no set-point; give a folder with the tables `units` and `dc_lines`, the second \
              with the columns `row` and `sent_mw`",
-            path.display(),
+            dispatch.name(),
             line.index + 1
         ))),
         None => Ok(stated),
+    }
+}
+
+/// A dispatch that holds no table of units must be one.
+fn itself(dispatch: &Input) -> Result<Input> {
+    let is_part = |entry: io::Result<DirEntry>| entry.is_ok_and(|entry| input::extension(&entry.path()) == "parquet");
+    match dispatch {
+        Input::Path(path) if path.read_dir().is_ok_and(|mut entries| !entries.any(is_part)) => {
+            Err(Error::input(format!("{}: this folder has no `units.csv`; name the table itself", path.display())))
+        }
+        Input::Path(_) => Ok(dispatch.clone()),
+        Input::Tables(_) => Err(Error::input("the dispatch has no table `units`; add it")),
     }
 }
 
@@ -87,8 +99,8 @@ fn table_in(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
 
 impl<const N: usize> Columns<N> {
     /// A note names the columns that are neither `needed` nor `known`.
-    fn read(path: &Path, needed: [&str; N], known: &[&str], notes: &mut Vec<String>) -> Result<Self> {
-        let sheet = Sheet::read(path, &|name| needed.iter().any(|needed| fold(needed) == name))?;
+    fn read(table: Input, needed: [&str; N], known: &[&str], notes: &mut Vec<String>) -> Result<Self> {
+        let sheet = table.into_sheet(&|name| needed.iter().any(|needed| fold(needed) == name))?;
         let mut places = [0; N];
         for (place, name) in places.iter_mut().zip(needed) {
             *place = sheet.column(name)?.ok_or_else(|| sheet.missing(quoted(name)))?;
@@ -142,9 +154,9 @@ impl<const N: usize> Columns<N> {
     }
 }
 
-fn read_units(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<Stated> {
+fn read_units(case: &Case, table: Input, notes: &mut Vec<String>) -> Result<Stated> {
     let known = if case.rules.reserve_price.is_some() { &["bus", RESERVES[0], RESERVES[1]][..] } else { &["bus"] };
-    let table = Columns::read(path, ["row", "dispatch_mw", "participation"], known, notes)?;
+    let table = Columns::read(table, ["row", "dispatch_mw", "participation"], known, notes)?;
     let (sheet, [label, output, participation], grid) = (&table.sheet, table.places, &case.grid);
     let (bus_column, reserves) = (sheet.column("bus")?, reserve_columns(case, sheet, notes)?);
     let farms = case.regions.iter().flat_map(|region| &region.farms);
@@ -197,9 +209,9 @@ fn reserve_columns(case: &Case, sheet: &Sheet, notes: &mut Vec<String>) -> Resul
 }
 
 /// Farms that the case adds have no row, so a farm is known by its region, its bus, and its turn at that bus.
-fn read_curtailment(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<BTreeMap<(usize, usize), Relief>> {
+fn read_curtailment(case: &Case, table: Input, notes: &mut Vec<String>) -> Result<BTreeMap<(usize, usize), Relief>> {
     let needed = ["region", "bus", "curtailed_mw", "participation"];
-    let table = Columns::read(path, needed, &["row", "forecast_mw"], notes)?;
+    let table = Columns::read(table, needed, &["row", "forecast_mw"], notes)?;
     let (sheet, mut reliefs) = (&table.sheet, BTreeMap::new());
     let unit_column = sheet.column("row")?;
     for row in 0..sheet.rows() {
@@ -219,8 +231,8 @@ fn read_curtailment(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result
     Ok(reliefs)
 }
 
-fn read_shedding(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<BTreeMap<usize, Relief>> {
-    let table = Columns::read(path, ["bus", "shed_mw", "participation"], &["load_mw"], notes)?;
+fn read_shedding(case: &Case, table: Input, notes: &mut Vec<String>) -> Result<BTreeMap<usize, Relief>> {
+    let table = Columns::read(table, ["bus", "shed_mw", "participation"], &["load_mw"], notes)?;
     let buses = case.grid.buses.iter().enumerate().filter(|(index, bus)| bus.in_service && case.load_mw(*index) > 0.0);
     let mut waiting: BTreeMap<u64, usize> = buses.map(|(index, bus)| (bus.number, index)).collect();
     let entry = |row| {
@@ -232,8 +244,8 @@ fn read_shedding(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<BT
     (0..table.sheet.rows()).map(entry).collect()
 }
 
-fn read_dc_lines(case: &Case, path: &Path, notes: &mut Vec<String>) -> Result<BTreeMap<usize, f64>> {
-    let table = Columns::read(path, ["row", "sent_mw"], &["from_bus", "to_bus", "received_mw"], notes)?;
+fn read_dc_lines(case: &Case, table: Input, notes: &mut Vec<String>) -> Result<BTreeMap<usize, f64>> {
+    let table = Columns::read(table, ["row", "sent_mw"], &["from_bus", "to_bus", "received_mw"], notes)?;
     let mut seen = HashSet::new();
     let entry = |row| {
         let index = table.index(row, case.grid.dc_lines.len(), &mut seen)?;

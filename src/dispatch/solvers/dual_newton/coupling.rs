@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 /// A sparse solve rounds more than a dense product does. Within this many MW of a bound that may matter.
 const NETWORK_ROUNDING: f64 = 1e-5;
-/// The MW by which a bound may be moved in all, where rows leave each other no room but for rounding.
+/// The most MW by which [`Coupling::shift_bounds`] may move one bound, over all its calls.
 const MOST_SHIFT: f64 = 5e-7;
 
 /// How products with the PTDFs may be taken.
@@ -58,6 +58,7 @@ pub(super) struct CouplingRow {
 }
 
 #[derive(Clone)]
+/// A quantity that some row limits. All rows of one line share its PTDFs and its value.
 struct Monitored {
     quantity: Quantity,
     /// By unit; fetched when first needed.
@@ -133,7 +134,7 @@ impl<'a> Coupling<'a> {
         &self.monitored[row.monitored].weights.as_ref().expect("an active row has its weights").weights
     }
 
-    /// Whether coarse products would differ from fine ones.
+    /// Whether the rows are so many that a sparse solve beats dense products. Only then does [`Precision`] matter.
     pub fn is_large(&self) -> bool {
         self.ptdf.prefers_network(self.monitored.iter().map(|monitored| monitored.weights.as_deref()), self.units)
     }
@@ -146,8 +147,8 @@ impl<'a> Coupling<'a> {
         }
     }
 
-    /// Where the active rows along `direction` miss each other by no more than rounding, moves their bounds until they leave
-    /// a little room. False if they miss by more.
+    /// Rounding can make rows that just touch look infeasible, so that the dual function keeps rising at `slope` along
+    /// `direction`. This moves their bounds outward until it falls. False if that takes more than [`MOST_SHIFT`].
     pub fn shift_bounds(&mut self, direction: &[f64], slope: f64) -> bool {
         let widens = |row: usize, rate: f64| rate > 1e-6 || (rate < -1e-6 && self.rows[row].plane.is_equality());
         let involved = || self.active.iter().zip(direction).filter(|(row, rate)| widens(**row, **rate));
@@ -164,7 +165,7 @@ impl<'a> Coupling<'a> {
     }
 
     /// Call after any change of the decisions.
-    pub fn forget_values(&mut self, units: &Units) {
+    pub fn invalidate_values(&mut self, units: &Units) {
         self.monitored.iter_mut().for_each(|monitored| monitored.is_current = false);
         self.moving.follow(units);
     }
@@ -225,7 +226,7 @@ impl<'a> Coupling<'a> {
         row.plane.excess(self.monitored[row.monitored].value)
     }
 
-    /// For each of the first `units`, what its decisions pay at the given multipliers of rows. True if that took a sparse solve.
+    /// Writes the price `Aᵢᵀ λ` of each of the first `units`, for the multipliers λ. True if that took a sparse solve.
     pub fn unit_prices(
         &self,
         multipliers: impl Iterator<Item = (usize, f64)>,
@@ -263,7 +264,7 @@ impl<'a> Coupling<'a> {
         prices
     }
 
-    /// For the values of these quantities.
+    /// Whether a sparse solve gives the values of these quantities faster than dense products do.
     fn prefers_network(&self, monitored: impl Iterator<Item = usize>) -> bool {
         self.ptdf.prefers_network(monitored.map(|at| self.monitored[at].weights.as_deref()), self.moving.len())
     }

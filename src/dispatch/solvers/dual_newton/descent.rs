@@ -1,4 +1,6 @@
 //! How an optimum would move if some of its active rows gave way. This needs no solve: only the factorisation.
+//!
+//! The count of support uses it to show cheaply that the objective falls without a scenario.
 
 use super::coupling::RowStatus;
 use super::solver::DualNewton;

@@ -1,8 +1,9 @@
-//! The Hessian `BᵀB` of the dual function, kept as a QR factorisation of `B`.
+//! The Hessian `−BᵀB` of the dual function, kept as a QR factorisation of `B`.
 //!
 //! `B` has a column for each active coupling row. It has a row, called a slot here, for each direction in which a
-//! unit is free to move, scaled so that the unit's cost has a curvature of 1 along it. A coupling row that gives way
-//! has a slot of its own too.
+//! unit is free to move, scaled so that the unit's cost has a curvature of 1 along it. An entry is
+//! `the unit's weight in the coupling row × (normal · direction)`. A coupling row with a compliance has a slot of its
+//! own too, which holds the square root of that.
 
 use super::coupling::{Coupling, CouplingRow};
 use super::qr::Qr;
@@ -100,7 +101,7 @@ impl Hessian {
         } else {
             // Slots are added before any is removed, so that the matrix keeps its rank wherever it can.
             let spare: Vec<usize> =
-                changed.iter().flat_map(|&unit| self.widen(unit, units, coupling)).flatten().collect();
+                changed.iter().flat_map(|&unit| self.update_slots(unit, units, coupling)).flatten().collect();
             for slot in spare {
                 self.directions[slot] = None;
                 self.qr.remove_row(slot);
@@ -110,7 +111,7 @@ impl Hessian {
     }
 
     /// Gives a unit the slots of its present face, and returns those that it no longer needs.
-    fn widen(&mut self, unit: usize, units: &Units, coupling: &Coupling) -> [Option<usize>; 2] {
+    fn update_slots(&mut self, unit: usize, units: &Units, coupling: &Coupling) -> [Option<usize>; 2] {
         let (block, face) = (units.blocks.get(unit), units.states[unit].face);
         let wanted = free_directions(&block, face);
         let Some(first) = self.slots[unit][0] else {
@@ -129,7 +130,7 @@ impl Hessian {
             self.slots[unit][1] = Some(second);
             return [None; 2];
         };
-        // Turn the two directions until the first lies along the edge.
+        // A Givens rotation turns the two directions until the first lies along the edge. The second can then go.
         let stiffness = block.cost.curvature.times(edge);
         self.qr.rotate_rows(
             [first, second],
@@ -156,8 +157,8 @@ impl Hessian {
         self.slots[unit].into_iter().flatten().map(|slot| self.qr.leverage(slot)).sum()
     }
 
-    /// For up to `K` rows, each given by its unit and its normal, the length of the dual direction in which it would join
-    /// the active set.
+    /// For up to `K` rows, each given by its unit and its normal, the length of the dual direction in which it would
+    /// join the active set. This is the edge of steepest-edge pricing, and not an edge of a polygon.
     pub fn edge_lengths_for_units<const K: usize>(&self, rows: impl Iterator<Item = (usize, Affine)>) -> [f64; K] {
         let (mut vectors, mut squares) = ([[(0, 0.0); 2]; K], [1.0; K]);
         for (vector, (unit, normal)) in vectors.iter_mut().zip(rows) {
@@ -190,7 +191,7 @@ impl Hessian {
 
     /// The moves of the free units that change the active rows by `changes` MW at the least curvature.
     pub fn moves_for(&self, changes: Vec<f64>) -> impl Iterator<Item = (usize, Affine)> {
-        let amounts = self.qr.shortest_with(changes);
+        let amounts = self.qr.least_norm_solution(changes);
         self.directions.iter().zip(amounts).filter_map(|(free, amount)| free.map(|(unit, way)| (unit, way * amount)))
     }
 }

@@ -36,9 +36,9 @@ pub(super) enum End {
 /// Scratch space, kept between searches.
 #[derive(Clone, Default)]
 pub(super) struct LineSearch {
-    /// By unit, if it has passed an event in this search.
+    /// By unit, its path if it has changed its face in this search. Each such change is an *event*.
     paths: Vec<Option<Path>>,
-    /// Steps are not negative, so their bits sort as they do.
+    /// The queue of events, as a step and a unit. Steps are not negative, so their bits sort as they do.
     events: Vec<Reverse<(u64, u32)>>,
 }
 
@@ -49,7 +49,7 @@ struct Path {
     since: f64,
     /// The next event, and the step from `since` to it.
     next: Option<(f64, Event)>,
-    /// Whether rows stop the unit.
+    /// Whether the rows that the unit meets stop it, so that it can land on another vertex.
     may_flip: bool,
 }
 
@@ -81,7 +81,7 @@ impl LineSearch {
             now = step;
 
             let price = prices.get(unit);
-            let (state, mut polygon) = units.open(unit);
+            let (state, mut polygon) = units.unsettle(unit);
             let path = self.paths[unit].get_or_insert_with(|| {
                 changed.push(unit);
                 let rates = state.rates(&polygon.block, price);
@@ -89,7 +89,8 @@ impl LineSearch {
                 Path { rates, since: 0.0, next: state.next_release(&rates, None), may_flip }
             });
             let (length, event) = path.next.expect("a unit in the queue has an event");
-            // Late in a long step a unit crosses its range within a few ulps of `now`, so it keeps its own length.
+            // A unit with a linear cost can cross its range in less than the rounding of `now`. So it advances by its
+            // own `length`, and not by a difference of steps.
             state.advance(&path.rates, length);
             let own_curvature = -price.dot(path.rates.decision);
             slope -= own_curvature * (length - (now - path.since));

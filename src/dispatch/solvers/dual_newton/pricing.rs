@@ -1,4 +1,4 @@
-//! Pricing: choosing the violated row that joins the active set next.
+//! Pricing, in the sense of the simplex method: choosing the violated row that joins the active set next.
 //!
 //! A row's violation is the slope of the dual function as its multiplier rises. The other multipliers must follow,
 //! and where they must move far the step is short. So the steepest edge wins: the violation over the length of the
@@ -11,7 +11,7 @@ use super::units::{Units, Violation};
 /// Each length costs a triangular solve, so only the most violated rows of each kind compete.
 const UNIT_CANDIDATES: usize = 8;
 const COUPLING_CANDIDATES: usize = 2;
-/// Rows of several units join at once while the Hessian relies on those units for less than this share.
+/// Rows of several units join at once, as long as the units' [`Hessian::leverage`] adds up to no more than this.
 const MOST_LEVERAGE: f64 = 0.5;
 
 pub(super) enum Entering {

@@ -159,7 +159,7 @@ impl Qr {
     }
 
     /// By slot, the shortest vector whose products with the columns of the matrix are `products`.
-    pub fn shortest_with(&self, mut products: Vec<f64>) -> Vec<f64> {
+    pub fn least_norm_solution(&self, mut products: Vec<f64>) -> Vec<f64> {
         self.solve_transposed(&mut products);
         let mut shortest = vec![0.0; self.slots];
         self.q.iter().zip(products).for_each(|(column, factor)| add_scaled(&mut shortest, factor, column));

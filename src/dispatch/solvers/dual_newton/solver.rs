@@ -21,21 +21,22 @@ use crate::{Error, Result};
 use std::iter::repeat;
 use std::sync::Arc;
 
-/// MW by which an active row may miss its bound while products are coarse.
+/// MW by which an active row may miss its bound under [`Precision::Coarse`].
 const COARSE_TOLERANCE: f64 = 2e-6;
 /// A row joins the active set once it is violated by this many times the tolerance.
-const ENTERING: f64 = 4.0;
-/// While the active rows are only roughly met, it must be violated by this many times their residual.
+const ENTERING_FACTOR: f64 = 4.0;
+/// While the active rows miss their bounds by more than the tolerance, a row must be violated by this many times their
+/// residual to join.
 const CLEAR_OF_RESIDUALS: f64 = 1e3;
 /// The share of the residuals that a Newton step may leave behind by rounding.
 const STEP_ROUNDING: f64 = 1e-8;
-/// Only the first steps after a row has joined may flip units. Each later one that falls short makes the active set
-/// smaller, so they come to an end.
+/// A unit *flips* when it crosses from one vertex of its polygon to another within a dual step. Only this many steps
+/// after a row has joined allow that. Each later step that falls short shrinks the active set, so the steps must end.
 const STEPS_WITH_FLIPS: usize = 2;
 /// The Hessian counts as singular below this many MW for each unit of multiplier.
 const SINGULAR: f64 = 1e-7;
 
-/// The multipliers of a like problem, and perhaps its units' active set.
+/// The multipliers of a similar problem, and perhaps its units' active set.
 pub(in crate::dispatch) struct WarmStart<'s> {
     pub rows: Vec<(Row, f64)>,
     pub active_set: Option<&'s ActiveSet>,
@@ -52,18 +53,18 @@ pub(in crate::dispatch) struct DualNewton<'a> {
     /// The units whose face the Hessian does not know yet.
     changed: Vec<usize>,
     precision: Precision,
-    /// Whether the units have followed prices with more rounding than the tie-break allows.
+    /// Whether the units have followed prices from a sparse solve. Its rounding is enough to blur the tie-break.
     has_drifted: bool,
     /// The size of the multipliers at which they are next tried as a proof of infeasibility.
     next_proof_at: f64,
-    /// The Newton steps taken since they were last allowed, and the most allowed.
+    /// The Newton steps taken since [`Self::allow_steps`], and the most that it allowed.
     steps: usize,
     most_steps: usize,
     work: usize,
 }
 
 /// How the Newton steps after a change of the active set ended.
-enum Restored {
+enum NewtonEnd {
     /// The active rows miss their bounds by at most this many MW, and rounding may allow no less.
     Within(f64),
     Infeasible(Vec<usize>),
@@ -89,7 +90,7 @@ impl<'a> DualNewton<'a> {
             Some(guess) => Units::guessed(blocks, prices.iter(), guess),
             None => Units::new(blocks, prices.iter()),
         };
-        coupling.forget_values(&units);
+        coupling.invalidate_values(&units);
         let mut solver = Self {
             hessian: Hessian::new(&units, &coupling),
             units,
@@ -111,8 +112,9 @@ impl<'a> DualNewton<'a> {
         solver
     }
 
-    /// Takes one whole Newton step, past all limits. If the guessed active set is right, that is the optimum. Prices
-    /// that are only a little off would send the units with linear costs to other faces, and spoil the guess.
+    /// Takes one full Newton step with no line search, so that every unit stays on its guessed face. If the guess is
+    /// right, that is the optimum. Without this step, prices that are only a little off would send the units with
+    /// linear costs to other faces, and spoil the guess.
     fn fit_multipliers_to_the_active_set(&mut self) {
         let mut changes = self.coupling.residuals(&self.units, Precision::Fine);
         self.hessian.solve(&mut changes);
@@ -125,7 +127,7 @@ impl<'a> DualNewton<'a> {
     /// Computes the units' states anew from the multipliers. The next solve goes on from there.
     pub fn reprice(&mut self) {
         self.units.reprice(self.coupling.present_prices().iter(), &mut self.changed);
-        self.coupling.forget_values(&self.units);
+        self.coupling.invalidate_values(&self.units);
         self.hessian.update(&self.units, &self.coupling, &mut self.changed);
     }
 
@@ -148,8 +150,8 @@ impl<'a> DualNewton<'a> {
         self.coupling.rows[row].plane.bound += mw;
     }
 
-    /// Gives coupling rows other planes and multipliers. For each quantity, the sum of the normals times the multipliers
-    /// must stay as it is. Then no unit's price changes, and the next solve goes on from here.
+    /// Gives coupling rows other planes and multipliers. For each quantity, the sum of the normals times the
+    /// multipliers must stay as it is. Then no unit's price changes, and the next solve goes on from here.
     pub fn restate(&mut self, rows: &[(usize, HalfPlane, f64)]) {
         let mut joining = Vec::new();
         for &(index, plane, multiplier) in rows {
@@ -207,7 +209,7 @@ impl<'a> DualNewton<'a> {
     /// Goes over to fine products, and takes the drift of the coarse ones out of the units' states.
     fn refine(&mut self) {
         self.precision = Precision::Fine;
-        self.coupling.forget_values(&self.units);
+        self.coupling.invalidate_values(&self.units);
         if std::mem::take(&mut self.has_drifted) {
             self.reprice();
         }
@@ -220,23 +222,23 @@ impl<'a> DualNewton<'a> {
             Some(Entering::CouplingRow(row)) => self.activate(row),
             Some(Entering::UnitRows(violations)) => {
                 for Violation { unit, row, .. } in violations {
-                    let (state, mut polygon) = self.units.open(unit);
+                    let (state, mut polygon) = self.units.unsettle(unit);
                     if !state.enforce(&mut polygon, row) {
                         return Err(Error::failure("the solver lost a unit's limits to rounding"));
                     }
                     self.changed.push(unit);
                 }
-                self.coupling.forget_values(&self.units);
+                self.coupling.invalidate_values(&self.units);
                 self.hessian.update(&self.units, &self.coupling, &mut self.changed);
             }
         }
         Ok(true)
     }
 
-    /// Takes Newton steps until the active coupling rows meet their bounds. Just after a row has joined, it is enough
-    /// that the steps leave only their own rounding.
-    fn restore(&mut self, has_joined: bool, watch: &Watch) -> Result<Restored> {
-        // Steps that changed no active set. One is enough, but for rounding.
+    /// Takes Newton steps until the active coupling rows meet their bounds. `has_joined` says that a row has just
+    /// joined. More are then likely to follow, so a residual of [`STEP_ROUNDING`] times the largest one is good enough.
+    fn meet_active_rows(&mut self, has_joined: bool, watch: &Watch) -> Result<NewtonEnd> {
+        // Counts the steps in a row that changed no active set. In exact arithmetic one of them meets the rows.
         let mut full_steps = 0;
         let (mut longest, mut worst_so_far) = (100.0, 0.0_f64);
         for attempt in 0.. {
@@ -245,15 +247,16 @@ impl<'a> DualNewton<'a> {
             worst_so_far = worst_so_far.max(worst);
             let is_met = worst <= self.tolerance().max(if has_joined { STEP_ROUNDING * worst_so_far } else { 0.0 });
             if worst == 0.0 || (is_met && (full_steps > 0 || (attempt == 0 && !has_joined))) {
-                return Ok(Restored::Within(worst));
+                return Ok(NewtonEnd::Within(worst));
             }
+            // Further full steps only fight rounding. Fresh factors may help; then the caller judges the residual.
             match full_steps {
-                3.. if self.precision == Precision::Coarse || has_joined => return Ok(Restored::Within(worst)),
+                3.. if self.precision == Precision::Coarse || has_joined => return Ok(NewtonEnd::Within(worst)),
                 4 => self.hessian = Hessian::new(&self.units, &self.coupling),
-                8.. => return Ok(Restored::Within(worst)),
+                8.. => return Ok(NewtonEnd::Within(worst)),
                 _ => {}
             }
-            watch.check_time()?;
+            watch.check_stop()?;
             self.steps += 1;
             self.work += self.work_of_a_step(self.active_rows(), self.hessian.slots());
             if self.steps > self.most_steps || attempt > self.units.blocks.row_count() + self.coupling.rows.len() + 100
@@ -262,13 +265,15 @@ impl<'a> DualNewton<'a> {
             }
             let (direction, slope) = self.newton_direction(&residuals)?;
             let size = self.largest_multiplier().max(10.0);
-            let (end, has_changed) = self.step(&direction, slope, longest * size, attempt < STEPS_WITH_FLIPS);
+            let (end, has_changed) = self.dual_step(&direction, slope, longest * size, attempt < STEPS_WITH_FLIPS);
             full_steps = if has_changed { 0 } else { full_steps + 1 };
+            // The dual function seems unbounded. Either the units on standby are needed, or the rows contradict each
+            // other, or they miss each other by rounding, or the peak lies beyond the longest step.
             if let End::Rising(slope) = end {
                 if self.has_standby() {
-                    return Ok(Restored::NeedsStandby);
+                    return Ok(NewtonEnd::NeedsStandby);
                 } else if let Some(rows) = self.prove_infeasible(&direction) {
-                    return Ok(Restored::Infeasible(rows));
+                    return Ok(NewtonEnd::Infeasible(rows));
                 } else if !self.coupling.shift_bounds(&direction, slope) {
                     longest *= 100.0;
                 }
@@ -281,7 +286,7 @@ impl<'a> DualNewton<'a> {
         Err(did_not_converge())
     }
 
-    /// With so many active rows and free directions.
+    /// The estimate for one step, with so many active rows and so many directions in which units are free to move.
     pub fn work_of_a_step(&self, active: usize, free: usize) -> usize {
         3 * self.coupling.ptdf.system.network.size() / 2 + 40 * self.units.states.len() + 2 * active * (active + free)
     }
@@ -300,14 +305,15 @@ impl<'a> DualNewton<'a> {
     fn call_up_standby(&mut self) {
         self.coupling.units = self.units.blocks.len();
         self.units.call_up(&self.coupling.present_prices());
-        self.coupling.forget_values(&self.units);
+        self.coupling.invalidate_values(&self.units);
         self.hessian = Hessian::new(&self.units, &self.coupling);
         if self.coupling.is_large() {
             self.precision = Precision::Coarse;
         }
     }
 
-    /// Multipliers that keep growing make a proof long before a direction does.
+    /// In an infeasible problem the multipliers grow without end. As Farkas weights they often give a proof long before
+    /// a Newton direction does.
     fn prove_by_multipliers(&mut self) -> Option<Vec<usize>> {
         if self.largest_multiplier() <= self.next_proof_at {
             return None;
@@ -317,11 +323,16 @@ impl<'a> DualNewton<'a> {
     }
 
     fn prove_infeasible(&self, weights: &[f64]) -> Option<Vec<usize>> {
-        farkas::prove(&self.units.blocks, &self.coupling, weights, ENTERING * self.coupling.ptdf.system.tolerance)
+        farkas::prove(
+            &self.units.blocks,
+            &self.coupling,
+            weights,
+            ENTERING_FACTOR * self.coupling.ptdf.system.tolerance,
+        )
     }
 
-    /// Scaled so that its largest entry is 1. Where the Hessian is singular, it is a null vector. Also gives the slope
-    /// of the dual function along it.
+    /// Solves `BᵀB d = residuals` for the direction d, and scales it so that its largest entry is 1. Where the Hessian
+    /// is singular, d is a null vector. Also gives the slope of the dual function along d.
     fn newton_direction(&mut self, residuals: &[f64]) -> Result<(Vec<f64>, f64)> {
         for _ in 0..2 {
             let mut direction = residuals.to_vec();
@@ -341,7 +352,7 @@ impl<'a> DualNewton<'a> {
     }
 
     /// One dual step. Returns how it ended, and whether it changed an active set.
-    fn step(&mut self, direction: &[f64], slope: f64, longest: f64, allows_flips: bool) -> (End, bool) {
+    fn dual_step(&mut self, direction: &[f64], slope: f64, longest: f64, allows_flips: bool) -> (End, bool) {
         let mut ray = Ray { slope, curvature: 0.0, blocked_at: f64::INFINITY, longest, allows_flips };
         let mut blocking = 0;
         for (column, (row, &rate)) in self.coupling.active_rows().zip(direction).enumerate() {
@@ -358,7 +369,7 @@ impl<'a> DualNewton<'a> {
             self.has_drifted |=
                 self.coupling.unit_prices(rates, self.precision, self.coupling.units, &mut self.price_rates);
             (step, end) = self.search.run(&mut self.units, &self.price_rates, &ray, &mut self.changed);
-            self.coupling.forget_values(&self.units);
+            self.coupling.invalidate_values(&self.units);
         }
         self.coupling.move_multipliers(direction, step);
         let has_changed = end == End::Blocked || !self.changed.is_empty();
@@ -388,9 +399,11 @@ impl Solver for DualNewton<'_> {
         let most_iterations = 2000 + 50 * (self.units.states.len() + self.coupling.rows.len());
         let mut has_joined = false;
         for _ in 0..most_iterations {
-            let residual = match self.restore(has_joined, watch)? {
-                Restored::Infeasible(rows) => return Ok(Outcome::Infeasible(rows)),
-                Restored::Within(mw) if !(self.largest_multiplier() > self.next_proof_at && self.needs_standby()) => mw,
+            let residual = match self.meet_active_rows(has_joined, watch)? {
+                NewtonEnd::Infeasible(rows) => return Ok(Outcome::Infeasible(rows)),
+                NewtonEnd::Within(mw) if !(self.largest_multiplier() > self.next_proof_at && self.needs_standby()) => {
+                    mw
+                }
                 _ => {
                     self.call_up_standby();
                     continue;
@@ -401,15 +414,17 @@ impl Solver for DualNewton<'_> {
             }
             // A violation near the active rows' own residuals may be no more than those.
             let is_rough = residual > self.tolerance();
-            let threshold = if is_rough { CLEAR_OF_RESIDUALS * residual } else { ENTERING * self.tolerance() };
+            let threshold = if is_rough { CLEAR_OF_RESIDUALS * residual } else { ENTERING_FACTOR * self.tolerance() };
             let was_rough = std::mem::replace(&mut has_joined, self.activate_a_violated_row(threshold)?) && is_rough;
+            // If no row has joined, each shortcut is taken back in turn before the answer counts: the early end of the
+            // Newton steps, the coarse products, the raised threshold, and the standby.
             if has_joined || was_rough {
                 continue;
             } else if self.precision == Precision::Coarse {
                 self.refine();
             } else if residual > 20.0 * self.tolerance() {
                 break;
-            } else if is_rough && self.activate_a_violated_row(ENTERING * residual)? {
+            } else if is_rough && self.activate_a_violated_row(ENTERING_FACTOR * residual)? {
                 has_joined = true;
             } else if self.needs_standby() {
                 self.call_up_standby();

@@ -1,8 +1,10 @@
 //! One unit's own problem: its best decision at given prices, followed as the prices move.
 //!
 //! The unit's rows cut a polygon from the plane of its set-point and its participation. It minimises its cost plus
-//! `price · decision` on one face of that polygon. The multipliers of that face's rows are always within their
-//! ranges. The decision may lie beyond another row, until [`UnitState::enforce`] is called for that row.
+//! `price · decision` on one *face* of that polygon: a vertex, an edge or the interior. Its state keeps the KKT
+//! condition `gradient of the cost + price + Σ multiplier × normal = 0`, summed over the rows of the face. On one face
+//! the state is therefore linear in the price. The multipliers are always within their ranges. The decision may lie
+//! beyond another row, until [`UnitState::enforce`] is called for that row.
 
 use crate::dispatch::affine::Affine;
 use crate::dispatch::interval::Interval;
@@ -89,7 +91,8 @@ pub(super) fn gradient(block: &UnitBlock, is_exceeded: &[bool], decision: Affine
 }
 
 impl UnitState {
-    /// The optimum at `price`, reached from the idle output by following the polygon.
+    /// The optimum at `price`. The idle output is optimal at a price that cancels its gradient. The price moves from
+    /// there to `price` in a straight line, and the state follows it from face to face.
     pub fn optimal(polygon: &mut Polygon, price: Affine) -> Self {
         let mut state = Self::interior(Affine::new(polygon.block.idle_output, 0.0));
         for (index, row) in polygon.block.rows.iter().enumerate() {
@@ -98,10 +101,10 @@ impl UnitState {
                 state.move_to(&polygon.block, Face::Edge(index as u32), [0.0; 2]);
             }
         }
-        let imbalance = price + gradient(&polygon.block, polygon.is_exceeded, state.decision);
+        let dual_residual = price + gradient(&polygon.block, polygon.is_exceeded, state.decision);
         let (mut left, mut last) = (1.0, None);
         for _ in 0..32 + 8 * polygon.block.rows.len() {
-            let rates = state.rates(&polygon.block, imbalance);
+            let rates = state.rates(&polygon.block, dual_residual);
             let Some((step, event)) = state.next_event(polygon, &rates, last).filter(|next| next.0 < left) else {
                 state.advance(&rates, left);
                 break;
@@ -113,12 +116,13 @@ impl UnitState {
         state
     }
 
-    /// The optimum at `price` among the points on the lines of a face. Its multipliers may be out of range.
+    /// The optimum at `price` if the rows of `face` were equalities and there were no others. Its multipliers may be
+    /// out of range.
     pub fn on_face(polygon: &Polygon, price: Affine, face: Face) -> Self {
         let mut state = Self::interior(Affine::new(polygon.block.idle_output, 0.0));
         state.move_to(&polygon.block, face, [0.0; 2]);
-        let imbalance = price + gradient(&polygon.block, polygon.is_exceeded, state.decision);
-        state.advance(&state.rates(&polygon.block, imbalance), 1.0);
+        let dual_residual = price + gradient(&polygon.block, polygon.is_exceeded, state.decision);
+        state.advance(&state.rates(&polygon.block, dual_residual), 1.0);
         state
     }
 
@@ -145,6 +149,7 @@ impl UnitState {
                 Rates { decision: -price.times(block.cost.curvature.reciprocal()), multipliers: [0.0; 2] }
             }
             Face::Edge(row) => {
+                // With the curvature D, the decision moves along the edge t by `−(t · price) / (tᵀ D t)`.
                 let along = block.rows[row as usize].normal.perpendicular();
                 let stiffness = block.cost.curvature.times(along);
                 let inverse = 1.0 / along.dot(stiffness);
@@ -284,15 +289,15 @@ impl UnitState {
 
     /// By how much the KKT conditions of the unit's problem are missed: as a price, and in MW.
     pub fn kkt_residuals(&self, block: &UnitBlock, is_exceeded: &[bool], price: Affine) -> (f64, f64) {
-        let mut imbalance = price + gradient(block, is_exceeded, self.decision);
+        let mut dual_residual = price + gradient(block, is_exceeded, self.decision);
         let mut off_rows = self.worst_row(block.rows, is_exceeded).map_or(0.0, |(_, violation)| violation);
         for (at, row) in self.face.rows().into_iter().flatten().enumerate() {
             let row = &block.rows[row as usize];
-            imbalance += row.normal * self.ranges[at].clamp(self.multipliers[at]);
+            dual_residual += row.normal * self.ranges[at].clamp(self.multipliers[at]);
             off_rows = off_rows.max(row.excess(self.decision).abs());
         }
-        // The price of participation is for an error of many MW.
-        (imbalance.nominal.abs().max(imbalance.response.abs() / block.largest_error()), off_rows)
+        // The price of participation scales with the total error, so it is divided by that to compare with the other.
+        (dual_residual.nominal.abs().max(dual_residual.response.abs() / block.largest_error()), off_rows)
     }
 
     /// `moved` is how far the row's multiplier has come from the end of its range where it stood.

@@ -1,4 +1,4 @@
-//! The states of all units.
+//! The states of all units, and the [`ActiveSet`] that carries their faces from one solve to the next.
 
 use super::by_unit::ByUnit;
 use super::unit::{Face, Polygon, UnitState};
@@ -6,7 +6,7 @@ use crate::dispatch::affine::Affine;
 use crate::dispatch::program::{HalfPlane, UnitBlock, UnitBlocks, least_payment};
 use std::sync::Arc;
 
-/// Which rows of each unit were active at an optimum: a guess that speeds up the start of a like problem.
+/// Which rows of each unit were active at an optimum: a guess that speeds up the start of a similar problem.
 #[derive(Clone)]
 pub(in crate::dispatch) struct ActiveSet {
     blocks: Arc<UnitBlocks>,
@@ -28,7 +28,8 @@ impl ActiveSet {
         self.faces.len()
     }
 
-    /// The unit's face in `polygon`, if that has its rows or the same number. Marks the rows that it had passed.
+    /// The unit's former face, as rows of `polygon`. Rows are matched by place if their number is the same, and
+    /// otherwise by value. None if one is missing. Also marks the priced rows that the unit had passed.
     fn face_in(&self, unit: usize, polygon: &mut Polygon) -> Option<Face> {
         let (before, now) = (self.blocks.get(unit), polygon.block.rows);
         let was_exceeded = &self.is_exceeded[before.first_row..][..before.rows.len()];
@@ -127,7 +128,7 @@ impl Units {
             let polygon = polygon(self.blocks.get(unit), &mut self.is_exceeded);
             self.states[unit] = UnitState::on_face(&polygon, price, self.states[unit].face);
             if !self.states[unit].has_valid_multipliers() {
-                let (state, mut polygon) = self.open(unit);
+                let (state, mut polygon) = self.unsettle(unit);
                 *state = UnitState::optimal(&mut polygon, price);
                 changed.push(unit);
             }
@@ -175,8 +176,8 @@ impl Units {
         &self.is_exceeded[block.first_row..][..block.rows.len()]
     }
 
-    /// For a change of the unit's face.
-    pub fn open(&mut self, unit: usize) -> (&mut UnitState, Polygon<'_>) {
+    /// Marks a unit as unsettled, and gives what the caller needs to change its face.
+    pub fn unsettle(&mut self, unit: usize) -> (&mut UnitState, Polygon<'_>) {
         if !std::mem::replace(&mut self.is_unsettled[unit], true) {
             self.unsettled.push(unit);
         }

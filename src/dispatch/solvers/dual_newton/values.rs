@@ -1,4 +1,4 @@
-//! The values of the quantities under the units' decisions, at a cost that goes with the units that move.
+//! Evaluates the coupling rows' quantities in a time that grows only with the number of units that move.
 //!
 //! Most units rest at a vertex for many steps. So their part of each value is summed once, and each step adds only the
 //! others', from a short copy of the PTDF row.
@@ -25,11 +25,11 @@ pub(super) struct MovingUnits {
     epoch: usize,
 }
 
-/// One quantity's part of that.
+/// One quantity's sum over the resting units, and its weights for the moving ones.
 #[derive(Clone, Default)]
 pub(super) struct RestingSum {
     sum: Affine,
-    /// For the first of the moving units.
+    /// In the order of `MovingUnits::units`. It catches up with that list when the value is next asked for.
     weights: Vec<f64>,
     epoch: usize,
 }

@@ -5,12 +5,12 @@ use crate::dispatch::interval::Interval;
 use crate::dispatch::watch::Watch;
 use crate::{Error, Result};
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 /// The crate does not tell its version, so Cargo.toml pins this one.
 pub(super) const VERSION: &str = "0.11.1";
 
-pub(super) fn solve(program: &SparseProgram, seconds: f64) -> Result<Option<SparseOptimum>> {
+pub(super) fn solve(program: &SparseProgram, watch: &Watch) -> Result<Option<SparseOptimum>> {
     // Clarabel wants A x + s = b, with s = 0 in the first rows and s ≥ 0 in the others.
     let mut columns = vec![Vec::new(); program.variables.len()];
     let (mut bounds, mut equalities) = (Vec::new(), 0);
@@ -36,10 +36,13 @@ pub(super) fn solve(program: &SparseProgram, seconds: f64) -> Result<Option<Spar
     let hessian = matrix(program.variables.len(), curvatures.collect());
     let slopes: Vec<f64> = program.variables.iter().map(|variable| variable.linear).collect();
     let cones = [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(bounds.len() - equalities)];
-    let settings = DefaultSettings { verbose: false, time_limit: seconds, ..DefaultSettings::default() };
+    let settings = DefaultSettings { verbose: false, time_limit: watch.seconds_left(), ..DefaultSettings::default() };
     let mut solver = DefaultSolver::new(&hessian, &slopes, &rows, &bounds, &cones, settings)
         .map_err(|error| Error::failure(format!("Clarabel refused the model: {error}")))?;
+    let monitor = watch.monitor.clone();
+    solver.set_termination_callback(move |_: &DefaultInfo<f64>| monitor.check_stop().is_err());
     solver.solve();
+    watch.monitor.check_stop()?;
     match solver.solution.status {
         SolverStatus::Solved | SolverStatus::AlmostSolved => {
             let mut multipliers = vec![0.0; program.bounds.len()];

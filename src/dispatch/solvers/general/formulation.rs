@@ -18,7 +18,8 @@ pub(in crate::dispatch) struct GeneralSolver<'a> {
     system: &'a System<'a>,
     /// Its first variables are the set-point and the participation of each unit in turn.
     program: SparseProgram,
-    /// By island, what 1 in a pair of variables stands for. A response is measured at the largest total error.
+    /// By island, the factors that turn a pair of variables back into MW and a participation factor. The second
+    /// variable is the per-unit response to the largest total error, so that the two are of one size.
     scales: Vec<Affine>,
     /// The first of each quantity's two variables.
     quantities: HashMap<QuantityKey, usize>,
@@ -144,12 +145,12 @@ impl<'a> GeneralSolver<'a> {
     /// None if there is no point at all.
     fn optimum(&self, watch: &Watch) -> Result<Option<SparseOptimum>> {
         let checked = |found: Option<SparseOptimum>| found.map(|optimum| self.program.check(optimum)).transpose();
-        let by_clarabel = || clarabel::solve(&self.program, watch.seconds_left()).and_then(checked);
+        let by_clarabel = || clarabel::solve(&self.program, watch).and_then(checked);
         // HiGHS's solver for quadratic costs cycles on some of these problems.
         if self.program.variables.iter().any(|variable| variable.quadratic > 0.0) {
             return by_clarabel();
         }
-        highs::solve(&self.program, watch.seconds_left()).and_then(checked).or_else(|_| by_clarabel())
+        highs::solve(&self.program, watch).and_then(checked).or_else(|_| by_clarabel())
     }
 }
 

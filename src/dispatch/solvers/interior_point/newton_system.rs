@@ -1,8 +1,9 @@
 //! The linear system of one interior-point step, solved on the network.
 //!
-//! Every unit and every quantity is a *site*: a point in a plane, on which the rows put a curvature and a force. The
-//! step minimises `Σ ½ yᵀ K y + force · y` over all sites. The units' own curvatures are inverted directly. That
-//! leaves, for each node, two angles and two prices, in a matrix with the pattern of the grid.
+//! Every unit and every quantity is a *site*: a point in a plane. The cost and the barrier terms give each site a 2 × 2
+//! curvature K and a gradient, which is called its *force*. The step y minimises `Σ ½ yᵀ K y + force · y` over all
+//! sites. The units' own curvatures are inverted directly. That leaves, for each node, two angles and two prices, in a
+//! matrix with the pattern of the grid. `docs/solver.md` writes that matrix out.
 
 use super::block_ldl::{Block, BlockLdl, Vector};
 use crate::dispatch::affine::Affine;
@@ -71,7 +72,7 @@ pub(super) struct NewtonSystem<'a, const N: usize> {
     /// The place, the quantity and the factor of each term that a line's curvature adds.
     line_terms: Vec<(usize, usize, f64)>,
     /// By unit, the inverse of its curvature.
-    compliances: Vec<Curvature>,
+    inverse_curvatures: Vec<Curvature>,
     /// By quantity.
     curvatures: Vec<Curvature>,
     /// By site, its step when every unit pays 1 for its set-point, and when for its participation.
@@ -126,14 +127,14 @@ impl<'a, const N: usize> NewtonSystem<'a, N> {
                 line_terms.extend(below.map(|&(column, b)| (matrix.place(row, column), quantity, a * b)));
             }
         }
-        let (compliances, curvatures, per_price) = Default::default();
+        let (inverse_curvatures, curvatures, per_price) = Default::default();
         Self {
             system,
             quantities,
             matrix,
             susceptances,
             line_terms,
-            compliances,
+            inverse_curvatures,
             curvatures,
             per_price,
             terms,
@@ -145,15 +146,17 @@ impl<'a, const N: usize> NewtonSystem<'a, N> {
     pub fn factorise(&mut self, curvatures: &[Curvature]) {
         let (system, ground) = (self.system, self.system.network.ground());
         let (of_units, of_quantities) = curvatures.split_at(system.units.len());
-        self.compliances = of_units.iter().map(Curvature::inverse).collect();
+        self.inverse_curvatures = of_units.iter().map(Curvature::inverse).collect();
         self.curvatures = of_quantities.to_vec();
         self.matrix.clear();
         for &(place, susceptance) in &self.susceptances {
             let block = self.matrix.block(place);
+            // `at ^ (N / 2)` pairs each angle with its price, so the susceptance goes in the off-diagonal quarters.
             (0..N).for_each(|at| block[at][at ^ (N / 2)] -= susceptance);
         }
-        for (unit, compliance) in system.units.iter().zip(&self.compliances).filter(|(unit, _)| unit.node != ground) {
-            compliance.add_to(self.matrix.block(self.matrix.place(unit.node, unit.node)), N / 2, -1.0);
+        for (unit, inverse) in system.units.iter().zip(&self.inverse_curvatures).filter(|(unit, _)| unit.node != ground)
+        {
+            inverse.add_to(self.matrix.block(self.matrix.place(unit.node, unit.node)), N / 2, -1.0);
         }
         for &(place, quantity, factor) in &self.line_terms {
             of_quantities[quantity].add_to(self.matrix.block(place), 0, factor);
@@ -202,8 +205,8 @@ impl<'a, const N: usize> NewtonSystem<'a, N> {
         let (on_units, on_quantities) = forces.split_at(system.units.len());
         let mut by_node = vec![[0.0; N]; system.network.ground() + 1];
         let mut add = |node: usize, offset: usize, value: Affine| add_half(&mut by_node[node], offset, value);
-        let units = || system.units.iter().zip(&self.compliances).zip(on_units);
-        units().for_each(|((unit, compliance), &force)| add(unit.node, N / 2, compliance.times(force)));
+        let units = || system.units.iter().zip(&self.inverse_curvatures).zip(on_units);
+        units().for_each(|((unit, inverse), &force)| add(unit.node, N / 2, inverse.times(force)));
         for (&force, terms) in on_quantities.iter().zip(spans(&self.terms, &self.term_ends)) {
             terms.iter().for_each(|&(node, weight)| add(node, 0, force * -weight));
         }
@@ -212,7 +215,7 @@ impl<'a, const N: usize> NewtonSystem<'a, N> {
 
         let part = |node: usize, offset: usize| half(&by_node[node], offset);
         let mut steps: Vec<Affine> =
-            units().map(|((unit, compliance), &force)| -compliance.times(force + part(unit.node, N / 2))).collect();
+            units().map(|((unit, inverse), &force)| -inverse.times(force + part(unit.node, N / 2))).collect();
         let mut generation = vec![Affine::ZERO; system.islands.len()];
         system.units.iter().zip(&steps).for_each(|(unit, &step)| generation[unit.island] += step);
         steps.extend(self.quantities.iter().zip(spans(&self.terms, &self.term_ends)).map(|(quantity, terms)| {

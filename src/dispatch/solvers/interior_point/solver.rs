@@ -1,4 +1,8 @@
 //! Mehrotra's predictor–corrector method, from an infeasible start.
+//!
+//! Each row limits the point of one *site*, which is a unit or a quantity such as a line's flow. It reads
+//! `normal · point + slack − beyond = bound`, where only a priced row has `beyond`. The *gap* is the mean product of
+//! those variables with their multipliers, and the method drives it to 0. `newton_system` solves for each step.
 
 use super::newton_system::{Curvature, NewtonSystem};
 use crate::dispatch::affine::Affine;
@@ -24,7 +28,7 @@ const TO_BOUNDARY: f64 = 0.99;
 /// by this much for each MW that it moves. Both keep the linear system accurate, and neither moves the optimum.
 const ROW_REGULARISATION: f64 = 1e-5;
 const UNIT_REGULARISATION: f64 = 1e-8;
-/// The usual ratio of slacks to multipliers. A row with less slack is active, and no row starts with less.
+/// The usual ratio of a slack to its multiplier. A row with a smaller ratio counts as active, and none starts with one.
 const MW_PER_MULTIPLIER: f64 = 100.0;
 
 /// A nonnegative number and its multiplier, whose product the method drives to 0.
@@ -72,7 +76,7 @@ impl SiteRow {
         usize::from(!self.plane.is_equality()) + usize::from(self.plane.is_priced())
     }
 
-    /// As a central row would stand at a mean product of `gap`.
+    /// Starts the row on the central path: each of its complementary products equals `gap`.
     fn start_at(&mut self, point: Affine, gap: f64) {
         let primal = self.plane.excess(point).abs().max((gap * MW_PER_MULTIPLIER).sqrt());
         let dual = (gap / primal).min(0.5 * self.plane.multipliers.high);
@@ -161,8 +165,8 @@ impl<'a> InteriorPoint<'a> {
 
     /// Iterates until the gap is below `wanted_gap`, and gives the decisions there. Rows may then be added.
     pub fn iterate_until(&mut self, wanted_gap: f64, watch: &Watch) -> Result<&[Affine]> {
-        let is_calm = self.rows[self.blocks.row_count()..].iter().all(|row| row.plane.normal.response == 0.0);
-        if is_calm { self.iterate::<2>(wanted_gap, watch) } else { self.iterate::<4>(wanted_gap, watch) }
+        let has_no_response = self.rows[self.blocks.row_count()..].iter().all(|row| row.plane.normal.response == 0.0);
+        if has_no_response { self.iterate::<2>(wanted_gap, watch) } else { self.iterate::<4>(wanted_gap, watch) }
     }
 
     fn iterate<const N: usize>(&mut self, wanted_gap: f64, watch: &Watch) -> Result<&[Affine]> {
@@ -172,7 +176,7 @@ impl<'a> InteriorPoint<'a> {
         let pairs = self.rows.iter().map(SiteRow::pairs).sum::<usize>() as f64;
         let mut system = NewtonSystem::<N>::new(self.ptdf.system, &self.quantities);
         while self.gap >= wanted_gap && self.iterations < MOST_ITERATIONS {
-            watch.check_time()?;
+            watch.check_stop()?;
             self.iterations += 1;
             let mut curvatures: Vec<Curvature> = self.blocks.iter().map(regularised_curvature).collect();
             curvatures.resize(points.len(), Curvature::default());
@@ -186,10 +190,10 @@ impl<'a> InteriorPoint<'a> {
                 self.rows.iter().zip(&step.by_row).map(|(row, by)| row.variables.plus(by, length).gap()).sum::<f64>()
                     / pairs
             };
-            let imbalances = self.imbalances(&points);
-            let predicted = self.step(&system, &points, &imbalances, 0.0, None);
+            let dual_residuals = self.dual_residuals(&points);
+            let predicted = self.step(&system, &points, &dual_residuals, 0.0, None);
             let centring = (gap_after(&predicted, predicted.to_boundary.min(1.0)) / self.gap).powi(3).min(1.0);
-            let step = self.step(&system, &points, &imbalances, centring * self.gap, Some(&predicted));
+            let step = self.step(&system, &points, &dual_residuals, centring * self.gap, Some(&predicted));
             let length = (TO_BOUNDARY * step.to_boundary).min(1.0);
             let gap = gap_after(&step, length);
             let has_stalled = self.gap < ACCEPTED_GAP && gap > 0.99 * self.gap;
@@ -214,7 +218,7 @@ impl<'a> InteriorPoint<'a> {
     }
 
     /// By unit, the gradient of the Lagrangian; 0 for the other sites.
-    fn imbalances(&self, points: &[Affine]) -> Vec<Affine> {
+    fn dual_residuals(&self, points: &[Affine]) -> Vec<Affine> {
         let mut forces = vec![Affine::ZERO; points.len()];
         self.rows.iter().for_each(|row| forces[row.site] += row.plane.normal * row.variables.slack.dual);
         let (on_units, on_quantities) = forces.split_at_mut(self.blocks.len());
@@ -232,11 +236,11 @@ impl<'a> InteriorPoint<'a> {
         &self,
         system: &NewtonSystem<N>,
         points: &[Affine],
-        imbalances: &[Affine],
+        dual_residuals: &[Affine],
         gap: f64,
         predicted: Option<&Step>,
     ) -> Step {
-        let mut forces = imbalances.to_vec();
+        let mut forces = dual_residuals.to_vec();
         // At first each row's step if its site stood still.
         let mut by_row: Vec<RowVariables> = Vec::with_capacity(self.rows.len());
         for (index, row) in self.rows.iter().enumerate() {

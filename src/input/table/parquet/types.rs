@@ -81,6 +81,7 @@ fn append_numbers(numbers: &mut Vec<f64>, array: &dyn Array) -> PolarsResult<()>
         ArrowDataType::Decimal256(_, scale) => {
             values::<i256>(array).for_each(|digits| push(digits.and_then(|digits| decimal(&digits.0, scale))));
         }
+        ArrowDataType::Float64 => values::<f64>(array).for_each(push),
         ArrowDataType::Int128 => values::<i128>(array).for_each(|whole| push(whole.map(|whole| whole as f64))),
         ArrowDataType::UInt128 => values::<u128>(array).for_each(|whole| push(whole.map(|whole| whole as f64))),
         ArrowDataType::Float16 => {

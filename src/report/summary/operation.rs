@@ -1,6 +1,6 @@
 //! The part of a solution's summary that tells of reserves, curtailment, shedding, DC lines and overloads.
 
-use super::summary::{in_scenarios, line_name, titled};
+use super::{in_scenarios, line_name, titled};
 use crate::dispatch::VIOLATION;
 use crate::input::counted;
 use crate::study::Solution;

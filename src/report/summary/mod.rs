@@ -1,16 +1,46 @@
 //! A solution in words.
 
-use super::operation_summary;
+mod operation;
+
+use std::fmt;
+
 use crate::input::counted;
-use crate::study::{Case, LineLimit, Method, Outcome, Solution, Status, UnitDispatch, Validation, Warning};
+use crate::study::{
+    Case, LineLimit, Measurement, Method, Outcome, Solution, Status, UnitDispatch, Validation, Warning,
+};
 
 /// Longer lists are cut; `--json` has them whole.
 const MOST_LINES: usize = 10;
 const MOST_ROWS: usize = 20;
 const MOST_SCENARIOS_OF_A_LINE: usize = 8;
 
-pub(super) fn describe(case: &Case, outcome: &Outcome) -> String {
-    paragraphs(case, outcome).iter().map(|lines| lines.join("\n")).collect::<Vec<_>>().join("\n\n")
+impl Outcome {
+    /// What `scedlab solve` prints. `case` is the one that was solved.
+    pub fn summary(&self, case: &Case) -> String {
+        paragraphs(case, self).iter().map(|lines| lines.join("\n")).collect::<Vec<_>>().join("\n\n")
+    }
+
+    /// The notes that `case` does not have itself, and those on outages that are left out.
+    pub fn new_notes(&self, case: &Case) -> Vec<String> {
+        let notes = self.solution.notes.iter().filter(|note| !case.notes.contains(note));
+        notes.cloned().chain(outage_notes(&self.solution)).collect()
+    }
+}
+
+/// What `scedlab check` prints.
+impl fmt::Display for Measurement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { cost, expected_cost, curtailed_mw, shed_mw, validation, is_drawn, .. } = self;
+        let noun = if *is_drawn { "draws" } else { "scenarios" };
+        writeln!(f, "Cost: {cost:.2} $/h.\nExpected cost over the {noun}: {expected_cost:.2} $/h.")?;
+        if *curtailed_mw > 0.0 {
+            writeln!(f, "It curtails {curtailed_mw:.2} MW at the forecast.")?;
+        }
+        if *shed_mw > 0.0 {
+            writeln!(f, "WARNING: it sheds {shed_mw:.2} MW of load at the forecast.")?;
+        }
+        write!(f, "\n{}", violations(validation, noun).join("\n"))
+    }
 }
 
 /// Each is a list of lines.
@@ -20,8 +50,8 @@ pub(super) fn paragraphs(case: &Case, outcome: &Outcome) -> Vec<Vec<String>> {
     if solution.status == Status::Optimal {
         paragraphs[1].extend(costs(case, outcome));
         paragraphs.push(if case.regions.is_empty() { Vec::new() } else { certificate(case, solution) });
-        paragraphs.extend(operation_summary::paragraphs(solution));
-        paragraphs.push(binding_lines(solution.binding_lines.as_deref().unwrap_or_default()));
+        paragraphs.extend(operation::paragraphs(solution));
+        paragraphs.extend(solution.binding_lines.as_deref().map(binding_lines));
         paragraphs.extend(outcome.validation.as_ref().map(|found| validation(found, outcome.validates_other_errors)));
     } else {
         paragraphs[1].extend(solution.warnings.iter().map(warning));
@@ -53,8 +83,10 @@ fn rounds(outcome: &Outcome) -> Vec<String> {
 fn headline(case: &Case, solution: &Solution) -> String {
     let problem = match solution.method {
         Method::Deterministic => "for the forecast alone".to_owned(),
-        method => format!("by {method} on {}", counted(solution.scenarios, "scenario", "scenarios")),
+        _ => format!("by {} on {}", solution.method_name(), counted(solution.scenarios, "scenario", "scenarios")),
     };
+    let problem =
+        problem + &solution.kept_scenarios.map_or(String::new(), |kept| format!(", of which it keeps {kept}"));
     let outages = solution
         .outages
         .as_ref()
@@ -95,7 +127,12 @@ fn warning(warning: &Warning) -> String {
 
 fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
     let Some(upper) = solution.certified_risk() else {
-        return vec![format!("No certificate: `{}` gives none. Measure its risk with --validate.", solution.method)];
+        let why = match solution.violated_scenarios {
+            None => format!("`{}` gives none", solution.method),
+            Some(0) => "no scenario violates the dispatch, but their hull cannot be used".to_owned(),
+            Some(count) => format!("the dispatch breaks a limit in {count} of its own scenarios"),
+        };
+        return vec![format!("No certificate: {why}. Measure its risk with --validate.")];
     };
     let range = |[lower, upper]: [f64; 2]| match lower {
         0.0 => format!("at most {}", percent(upper)),
@@ -137,7 +174,8 @@ fn certificate(case: &Case, solution: &Solution) -> Vec<String> {
     }
     lines.extend(solution.compression_complexity.zip(solution.compression_risk).map(|(complexity, risk)| {
         let fixed_by = counted(complexity, "scenario", "scenarios");
-        format!("The {} is fixed by {fixed_by}; the chance of an error outside it is {}.", solution.method, range(risk))
+        let set = if solution.method == Method::Box { "box" } else { "hull" };
+        format!("The {set} is fixed by {fixed_by}; the chance of an error outside it is {}.", range(risk))
     }));
     if let Some(discarded) = solution.discarded.as_ref().filter(|_| case.rules.discard_rounds > 0) {
         lines.push(format!(
@@ -169,12 +207,12 @@ fn binding_lines(limits: &[LineLimit]) -> Vec<String> {
     titled(title.to_owned(), limits.iter().map(describe))
 }
 
-pub(super) fn line_name(LineLimit { row, from_bus, to_bus, rating_mw, outage, .. }: &LineLimit) -> String {
+fn line_name(LineLimit { row, from_bus, to_bus, rating_mw, outage, .. }: &LineLimit) -> String {
     let outage = outage.map_or(String::new(), |row| format!(" after the outage of branch {row}"));
     format!("branch {row} (bus {from_bus} to {to_bus}) at {rating_mw:.1} MW{outage}")
 }
 
-pub(super) fn in_scenarios(rows: &[usize]) -> String {
+fn in_scenarios(rows: &[usize]) -> String {
     match rows.len() {
         0 => String::new(),
         1 => format!(" in scenario {}", rows[0]),
@@ -184,13 +222,13 @@ pub(super) fn in_scenarios(rows: &[usize]) -> String {
 }
 
 /// The first items below a title.
-pub(super) fn titled(title: String, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+fn titled(title: String, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
     let rest = (items.len() > MOST_LINES).then(|| format!("and {} more", items.len() - MOST_LINES));
     [title].into_iter().chain(items.take(MOST_LINES).chain(rest).map(|item| format!("  {item}"))).collect()
 }
 
 /// `noun` says what was checked.
-pub(super) fn violations(found: &Validation, noun: &str) -> Vec<String> {
+fn violations(found: &Validation, noun: &str) -> Vec<String> {
     let [lower, upper] = found.violation_interval.map(percent);
     let [lines, units, ramps] =
         [found.line_violation_rate, found.unit_violation_rate, found.ramp_violation_rate].map(percent);
@@ -220,7 +258,7 @@ fn validation(found: &Validation, is_of_other_errors: bool) -> Vec<String> {
 }
 
 /// The table of all units.
-pub(super) fn units(units: &[UnitDispatch]) -> String {
+pub(crate) fn units(units: &[UnitDispatch]) -> String {
     let reserves = |unit: &UnitDispatch| unit.reserve_up_mw.zip(unit.reserve_down_mw);
     let more = if units.iter().any(|unit| reserves(unit).is_some()) { "    Up (MW)  Down (MW)" } else { "" };
     let row = |unit: &UnitDispatch| {
@@ -230,7 +268,7 @@ pub(super) fn units(units: &[UnitDispatch]) -> String {
     format!("  Unit      Bus  Set-point (MW)  Participation{more}{}", units.iter().map(row).collect::<String>())
 }
 
-pub(super) fn outage_notes(solution: &Solution) -> Vec<String> {
+fn outage_notes(solution: &Solution) -> Vec<String> {
     let Some(outages) = &solution.outages else { return Vec::new() };
     let lists = [
         (&outages.splitting, "skipped, as each splits the grid"),
@@ -253,12 +291,13 @@ fn listed(rows: &[usize]) -> String {
 }
 
 /// With three significant digits.
-pub(super) fn percent(share: f64) -> String {
-    let decimals = if share > 0.0 { (-share.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 };
+pub(crate) fn percent(share: f64) -> String {
+    // A share that rounds up to the next power of ten has the digits of that.
+    let decimals = if share > 0.0 { (-(1.0005 * share).log10().floor()).clamp(0.0, 12.0) as usize } else { 0 };
     format!("{:.decimals$} %", 100.0 * share)
 }
 
-pub(super) fn confidence(beta: f64) -> String {
+pub(crate) fn confidence(beta: f64) -> String {
     if beta < 1e-6 {
         return format!("1 − {beta:e}");
     }
