@@ -12,7 +12,7 @@ from markdown import shown, table
 import scedlab
 
 ROOT = Path(__file__).resolve().parent.parent
-TURNS, RUNS = 21, 51
+TURNS, RUNS = 61, 7
 
 
 def rust_program() -> str:
@@ -21,34 +21,38 @@ def rust_program() -> str:
     return str(next(one["executable"] for one in messages if one.get("target", {}).get("kind") == ["bench"]))
 
 
-def python_seconds(case: scedlab.Case, errors: pd.DataFrame, with_units: bool) -> float:
+def timed(case: scedlab.Case, errors: pd.DataFrame) -> list[float]:
+    """The seconds until the cost and the risk are at hand, and those that the table of units then takes."""
     started = time.perf_counter()
     solution = scedlab.solve(case, errors)
-    results = [solution.cost, solution.solution_risk, solution.units["dispatch_mw"] if with_units else 0]
-    if any(result is None for result in results):
+    if solution.cost is None or solution.solution_risk is None:
         raise SystemExit(solution.reason)
-    return time.perf_counter() - started
+    solved = time.perf_counter()
+    _ = solution.units["dispatch_mw"]
+    return [solved - started, time.perf_counter() - solved]
+
+
+def python_seconds(path: Path) -> list[float]:
+    """The medians for a first solve and its units, and for a second one and its units."""
+    errors, runs = scedlab.Case.open(path).draw(500, 1), []
+    for _ in range(RUNS):
+        case = scedlab.Case.open(path)
+        runs.append(timed(case, errors) + timed(case, errors))
+    return [median(seconds) for seconds in zip(*runs, strict=True)]
 
 
 def main() -> None:
     program, rows = rust_program(), []
     for name in ("texas", "ieee118"):
         path = ROOT / "experiments" / "cases" / f"{name}.toml"
-        case = scedlab.Case.open(path)
-        errors, turns = case.draw(500, 1), []
-        for _ in range(TURNS):
-            rust = float(subprocess.check_output([program, path], text=True))
-            turns.append(
-                [rust, *(median(python_seconds(case, errors, units) for _ in range(RUNS)) for units in (False, True))]
-            )
-        cells = [shown(median(turn[0] for turn in turns))]
-        for place in (1, 2):
-            cells += [
-                shown(median(turn[place] for turn in turns)),
-                f"{median(turn[place] / turn[0] for turn in turns):.2f}",
-            ]
-        rows.append([name, *cells])
-    table("From Python, N = 500", ["Case", "Rust", "Python", "Ratio", "With `units`", "Ratio"], rows)
+        turns = [
+            (subprocess.check_output([program, path], text=True).split(), python_seconds(path)) for _ in range(TURNS)
+        ]
+        for place, which in enumerate(["first", "second"]):
+            times = [(float(rust[place]), *python[2 * place : 2 * place + 2]) for rust, python in turns]
+            rust, python, units = (shown(median(seconds)) for seconds in zip(*times, strict=True))
+            rows.append([name, which, rust, python, f"{median(one[1] / one[0] for one in times):.2f}", units])
+    table("From Python, N = 500", ["Case", "Solve", "Rust", "Python", "Python over Rust", "Then `units`"], rows)
 
 
 if __name__ == "__main__":

@@ -51,9 +51,10 @@ def as_frame(table: Any, name: str) -> pd.DataFrame:  # noqa: ANN401
 
 
 def columns(table: pd.DataFrame) -> Columns:
-    headers = [str(header) for header in table.columns]
-    if all(kind == np.float64 for kind in table.dtypes):
-        return list(zip(headers, table.to_numpy().T, strict=True))
+    headers, values = [str(header) for header in table.columns.tolist()], table.to_numpy()
+    # Taking columns one by one from pandas would cost a tenth of a solve.
+    if values.dtype == np.float64:
+        return list(zip(headers, values.T, strict=True))
     return [(header, _cells(table.iloc[:, place])) for place, header in enumerate(headers)]
 
 
@@ -66,15 +67,16 @@ def _cells(column: pd.Series[Any]) -> Numbers | list[str | None]:
 
 def errors(given: Any, regions: Sequence[str]) -> _Input:  # noqa: ANN401
     """A file, a table by region name, or an array in the order of the regions."""
+    if isinstance(given, pd.DataFrame):
+        # Labels of mixed kinds may betray a row of sums or means, as the first column of a file does.
+        labels: Columns = [("", list(map(str, given.index)))] if given.index.dtype == np.object_ else []
+        return [("errors", labels + columns(given))]
     if isinstance(given, str | os.PathLike):
         return _arguments.path(given, "errors")
     if isinstance(given, pd.Series) and given.name in regions:
-        given = given.to_frame()
+        return errors(given.to_frame(), regions)
     if is_table(given):
-        table = as_frame(given, "errors")
-        # Labels of mixed kinds may betray a row of sums or means, as the first column of a file does.
-        labels: Columns = [("", list(map(str, table.index)))] if table.index.dtype == object else []
-        return [("errors", labels + columns(table))]
+        return errors(as_frame(given, "errors"), regions)
     try:
         array = np.ma.filled(given.astype(np.float64), np.nan) if np.ma.isMaskedArray(given) else np.asarray(given)
     except ValueError:

@@ -34,7 +34,7 @@ _BETWEEN_SNAPSHOTS = ("ramp_limit_up", "ramp_limit_down", "e_sum_min", "e_sum_ma
 
 @dataclass
 class Snapshot(Network):
-    """Its `text` lacks the generators, since a farm's capacity is `p_nom`, and another unit's limit what is available."""
+    """Its `text` lacks the generators: a farm has the capacity `p_nom`, and another unit only what is available."""
 
     generators: pd.DataFrame = field(default_factory=pd.DataFrame)
 

@@ -25,7 +25,7 @@ def warn(kind: type[ScedlabWarning], messages: Iterable[str]) -> None:
 
 
 class Progress:
-    """Says on standard error what long work is busy with: on one line in a terminal or a notebook, and else ever rarer."""
+    """Says what long work is busy with: on one line in a terminal or a notebook, and ever more rarely in a log."""
 
     def __init__(self, is_shown: bool = True) -> None:
         self.is_shown, self.started, self.next_line, self.width = is_shown, time.monotonic(), _SILENT_SECONDS, 0

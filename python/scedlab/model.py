@@ -93,9 +93,10 @@ class Model:
     overload_price: float | None
     """In $/MWh, if lines are soft."""
     balance: Numbers
-    """A row for each island and then for each DC line: `balance @ g == demand_mw`, `balance @ η == participation_sum`."""
+    """A row for each island, then for each DC line: the weights of the set-points and of the factors."""
     demand_mw: Numbers
     participation_sum: Numbers
+    """`balance @ g == demand_mw` and `balance @ η == participation_sum`."""
     error_mw: Numbers
     """Islands × regions: the total errors Ω are `error_mw @ error`."""
     injection_bus: Integers
@@ -136,7 +137,7 @@ class Model:
         return self._in_order(errors) @ self.error_mw.T
 
     def min_output(self, errors: ArrayLike) -> Numbers:
-        """Scenarios × units: the lower limit of `g − Ωη`. It is `min_mw`, except that curtailment follows its farm."""
+        """Scenarios × units: the least `g − Ωη`. It is `min_mw`, but that of curtailment follows its farm."""
         moved = self.min_mw - self._in_order(errors) @ self.farm_error_mw.T
         return np.where(self.kind == "curtailment", np.minimum(moved, 0.0), moved)
 

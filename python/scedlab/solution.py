@@ -6,7 +6,7 @@ import html
 import json
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -24,9 +24,11 @@ _ROUND = ["scenarios", "beta", "status", "cost", "complexity", "certified_risk",
 
 def _take(owner: object, fields: dict[str, Any]) -> None:
     """Each key of the command's JSON becomes an attribute, unless the class has a table of that name."""
-    for key, value in fields.items():
-        if not hasattr(type(owner), key):
-            setattr(owner, key, tuple(value) if value and key in _RANGES else value)
+    attributes = vars(owner)
+    attributes.update(fields)
+    for key in fields.keys() & vars(type(owner)).keys():
+        del attributes[key]
+    attributes.update({key: tuple(fields[key]) for key in _RANGES if fields.get(key)})
 
 
 def _as_html(text: str) -> str:
@@ -38,7 +40,10 @@ class _PickledOutcome:
 
     def __init__(self, outcome: _native.Outcome | _PickledOutcome) -> None:
         self._tables = {name: outcome.table(name) for name in _TABLES}
-        self._sample, self._summary = outcome.sample(), outcome.summary()
+        self._json, self._sample, self._summary = outcome.json(), outcome.sample(), outcome.summary()
+
+    def json(self) -> str:
+        return self._json
 
     def table(self, name: str) -> _native._Table | None:
         return self._tables[name]
@@ -101,7 +106,7 @@ class Measurement:
 
 
 class Solution:
-    """A dispatch with its certificate. It has each key of `scedlab solve --json`, and `None` where one does not apply."""
+    """A dispatch with its certificate. It has each key of `scedlab solve --json`; what does not apply is `None`."""
 
     case: Case
     status: str
@@ -127,6 +132,8 @@ class Solution:
     """With confidence 1 − β, the chance that a new error breaks a limit lies within these bounds."""
     compression_risk: tuple[float, float] | None
     """Likewise for the chance that it falls outside the hull or the box."""
+    certified_risk: float | None
+    """The upper bound on the chance that a new error breaks a limit, whichever kind of risk gives it."""
     certificate_in_doubt: bool
     """Whether one of the `warnings` says that the certificate may not hold."""
     solution_complexity: int | None
@@ -151,16 +158,26 @@ class Solution:
 
     def __init__(self, case: Case, outcome: _native.Outcome) -> None:
         self._outcome: _native.Outcome | _PickledOutcome = outcome
-        self._fields, self.certificate_in_doubt = json.loads(outcome.json()), outcome.certificate_in_doubt()
-        _take(self, self._fields)
         self.case = case
-        self.validation = self._fields["validation"] and Validation(self._fields["validation"])
+        vars(self).update(outcome.gist())
 
-    @property
-    def certified_risk(self) -> float | None:
-        """The upper bound on the chance that a new error breaks a limit, whichever kind of risk gives it."""
-        bounds = self.solution_risk or self.compression_risk
-        return bounds[1] if bounds else None
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        """Reading the JSON takes a tenth as long as a small solve, so it waits until some key is asked for."""
+        fields: dict[str, Any] = json.loads(self._outcome.json())
+        _take(self, fields)
+        self.validation = fields["validation"] and Validation(fields["validation"])
+        return fields
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name in Solution.__annotations__ and name in self._fields:
+                return vars(self)[name]
+            raise AttributeError(f"a solution has no attribute {name!r}", name=name, obj=self)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *Solution.__annotations__})
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_outcome": _PickledOutcome(self._outcome)}

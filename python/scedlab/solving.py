@@ -92,7 +92,7 @@ def _solve(
         **size,
         "errors": None if errors is None else _frames.errors(errors, case._region_names),
         "method": method,
-        "options": _arguments.assignments(_arguments.merged(options, {})),
+        "options": [] if options is None else _arguments.assignments(_arguments.merged(options, {})),
         "beta": _arguments.number(beta, "beta"),
         "seed": _arguments.count(seed, "seed"),
         "validate": _arguments.optional_count(validate, "validate"),
@@ -102,6 +102,12 @@ def _solve(
         outcome = case._native.solve(asked, show)
     solution = Solution(case, outcome)
     warn(Note, outcome.new_notes())
+    if solution.status != "optimal" or outcome.has_warnings():
+        _warn_of(solution)
+    return solution
+
+
+def _warn_of(solution: Solution) -> None:
     if solution.status == "skipped":
         raise InputError(solution.reason)
     if solution.status != "optimal":
@@ -110,7 +116,6 @@ def _solve(
         warn(CertificateWarning if warning["kind"] == "serial_correlation" else DispatchWarning, [warning["message"]])
     if solution.validation and solution.validation.contradicts_certificate:
         warn(CertificateWarning, ["the validation contradicts the certificate beyond sampling error"])
-    return solution
 
 
 def check(

@@ -11,7 +11,7 @@ from pytest import approx
 
 import scedlab
 
-# Two islands that a DC line joins. Unit 2 has a piecewise cost, unit 3 has no room to move, and branch 3 shifts the phase.
+# Two islands that a DC line joins. Unit 2 has a piecewise cost, unit 3 cannot move, and branch 3 shifts the phase.
 ODD_GRID = """mpc.version = '2'; mpc.baseMVA = 100;
 mpc.bus = [1 3 0 0 0 0 1; 2 2 40 0 0 0 1; 3 1 220 0 5 0 1; 7 3 0 0 0 0 1; 8 1 90 0 0 0 1];
 mpc.gen = [1 0 0 0 0 1 100 1 300 10; 2 0 0 0 0 1 100 1 180 0; 2 0 0 0 0 1 100 1 15 15; 7 0 0 0 0 1 100 1 80 0;

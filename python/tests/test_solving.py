@@ -122,6 +122,7 @@ def test_bad_input_has_the_message_of_the_command(command: Command) -> None:
         ({"method": "hul"}, "no method `hul`"),
         ({"method": print}, "FILE.py:FUNCTION"),
         ({"options": {"alpha": 1}}, "takes no option"),
+        ({"method": "experiments/methods/cvar.py:dispatch", "options": {"alpha": [np.inf]}}, "a finite number"),
         ({"time_limit": -1}, "`time_limit`"),
     ],
 )

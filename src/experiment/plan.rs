@@ -144,8 +144,8 @@ impl Plan {
     }
 }
 
-/// Maps on all cores, and returns the first error in order. These are plain threads: one of rayon's that waits for
-/// Polars while it fills the input cache could take up another item, and then wait for itself.
+/// Maps on all cores, and returns the first error in order. These are plain threads, because rayon's global pool does not
+/// survive a fork of the Python process that hosts us.
 fn side_by_side<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U> + Sync) -> Result<Vec<U>> {
     let share = items.len().div_ceil(thread::available_parallelism().map_or(1, usize::from)).max(64);
     let map_all = |part: &[T]| part.iter().map(&map).collect::<Result<Vec<_>>>();

@@ -112,7 +112,8 @@ pub(super) fn tune(
                     (
                         Status::Failed,
                         format!(
-                            "the dispatch of {name} breaks a limit in {violated} of its own scenarios, so it has no certificate to tune"
+                            "the dispatch of {name} breaks a limit in {violated} of its own scenarios, so it has no \
+                         certificate to tune"
                         ),
                     )
                 }

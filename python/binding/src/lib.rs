@@ -10,6 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use scedlab::{Monitor, Request, SweepRequest, Trials};
 
 use tables::{GivenInput, Matrices, Table};
@@ -126,8 +127,21 @@ impl Outcome {
         self.outcome.new_notes(&self.case)
     }
 
-    fn certificate_in_doubt(&self) -> bool {
-        self.outcome.solution.certificate_in_doubt()
+    /// What nearly every caller reads, without the time that the JSON takes.
+    fn gist<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (solution, gist) = (&self.outcome.solution, PyDict::new(python));
+        gist.set_item("status", solution.status.name())?;
+        gist.set_item("cost", solution.cost)?;
+        gist.set_item("solution_risk", solution.solution_risk.map(<(f64, f64)>::from))?;
+        gist.set_item("certified_risk", solution.certified_risk())?;
+        gist.set_item("certificate_in_doubt", solution.certificate_in_doubt())?;
+        Ok(gist)
+    }
+
+    fn has_warnings(&self) -> bool {
+        let is_contradicted =
+            self.outcome.validation.as_ref().is_some_and(|it| it.contradicts_certificate == Some(true));
+        is_contradicted || !self.outcome.solution.warnings.is_empty()
     }
 
     fn table(&self, name: &str) -> Option<Table> {

@@ -14,7 +14,7 @@ pub(crate) use worker::{PYTHON_VARIABLE, host, interpreter};
 
 use self::worker::Worker;
 use crate::dispatch::Watch;
-use crate::input::settings::{Origin, Override, Setting, Table};
+use crate::input::settings::{Origin, Override, Setting, Table, Value};
 use crate::{Error, Method, Result, input};
 
 /// The axis, and the table, of the keyword arguments of a function.
@@ -58,8 +58,18 @@ pub(crate) fn locate(method: &Setting) -> Result<(PathBuf, String)> {
     let parts = method.text()?.rsplit_once(':').filter(|(file, name)| file.ends_with(".py") && is_name(name));
     let (file, name) =
         parts.ok_or_else(|| method.refuse("a Python file and its function, such as \"cvar.py:dispatch\""))?;
-    let file = Setting { value: input::settings::Value::Text(file.to_owned()), ..method.clone() };
+    let file = Setting { value: Value::Text(file.to_owned()), ..method.clone() };
     Ok((file.path()?, name.to_owned()))
+}
+
+/// Options travel as JSON, which has no infinity.
+fn check_finite(option: &Setting) -> Result<()> {
+    match &option.value {
+        Value::Number(_) => option.number_where(|_| true, "a finite number").map(drop),
+        Value::List(items) => items.iter().try_for_each(check_finite),
+        Value::Table(table) => table.entries().try_for_each(|(_, item)| check_finite(item)),
+        _ => Ok(()),
+    }
 }
 
 impl Function {
@@ -92,6 +102,7 @@ impl Function {
 impl Outside {
     /// The keys of `options` start with `options`.
     pub fn new(written: &str, function: Arc<Function>, options: &[Override]) -> Result<Self> {
+        options.iter().try_for_each(check_finite)?;
         let mut holder = Table::empty(Origin::new(written, Path::new("")));
         holder.apply(options)?;
         let mut options = holder.optional(OPTIONS, Setting::table)?.map_or(json!({}), Table::to_json);
@@ -108,7 +119,7 @@ impl Outside {
                 None => Ok((method, None)),
             };
         }
-        let (value, origin) = (input::settings::Value::Text(method.to_owned()), Origin::new(method, Path::new("")));
+        let (value, origin) = (Value::Text(method.to_owned()), Origin::new(method, Path::new("")));
         let (path, name) = locate(&Setting { key: "method".into(), value, origin })?;
         let option = |text: &String| {
             let option = Override::parse_at(text, Origin::new(format!("--option {text}"), Path::new("")))?;
