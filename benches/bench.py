@@ -112,7 +112,11 @@ class Bench:
             median(one.output["validation"][key] for one in done) for key in ("seconds_drawing", "seconds")
         )
         row = [shown(drawing), shown(checking), f"{(drawing + checking) / drawing:.2f}", f"{done[0].megabytes:.0f}"]
-        table("Validating Texas on a million draws", ["Drawing", "Checking", "Both over drawing", "Peak MB"], [row])
+        table(
+            "Validating Texas on a million draws",
+            ["Drawing", "Checking", "Both, as a multiple of drawing", "Peak MB"],
+            [row],
+        )
 
     def outages(self) -> None:
         base = self.solve("texas")

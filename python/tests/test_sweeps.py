@@ -58,6 +58,9 @@ def test_a_forked_process_can_run_a_sweep_after_its_parent() -> None:
 def interrupt_at(monkeypatch: pytest.MonkeyPatch) -> Callable[[str], None]:
     """Another thread presses Ctrl-C once the progress has these words. It can run only while the GIL is free."""
 
+    # A job in the background starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
     def arm(words: str) -> None:
         seen = threading.Event()
         monkeypatch.setattr(Progress, "__call__", lambda _, activity: words in activity and seen.set())

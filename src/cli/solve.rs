@@ -108,7 +108,9 @@ impl Common {
             unsafe { libc::_exit(1) }
         };
         let work = || study::run_trial_on(&case, &trial, given);
-        let mut outcome = waiting::showing_progress(&trial.monitor, self.time_limit, give_up, work)?;
+        // Starting Python does not count against the limit, and only the solve itself knows how long that took.
+        let hard_limit = self.time_limit.filter(|_| trial.outside.is_none());
+        let mut outcome = waiting::showing_progress(&trial.monitor, hard_limit, give_up, work)?;
         outcome.solution.seconds.load += reading;
         let status = self.show(&case, &outcome)?;
         if let Some((path, sample)) = self.save_scenarios.as_ref().zip(outcome.sample.as_ref()) {

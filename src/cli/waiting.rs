@@ -27,9 +27,8 @@ pub(super) fn showing_progress<T>(
         let (mut spinner, mut next_line) = (None, SILENCE);
         while until_done.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
             let (elapsed, activity) = (started.elapsed(), monitor.activity());
-            // Validation has no time limit, and the wait for a user's function minds the limit itself.
-            let is_exempt = matches!(activity, Activity::Validating | Activity::InFunction);
-            if time_limit.is_some_and(|limit| elapsed > limit.saturating_add(GRACE)) && !is_exempt {
+            if time_limit.is_some_and(|limit| elapsed > limit.saturating_add(GRACE)) && activity != Activity::Validating
+            {
                 spinner.iter().for_each(ProgressBar::finish_and_clear);
                 give_up();
             }

@@ -145,7 +145,8 @@ impl<'a> GeneralSolver<'a> {
     /// None if there is no point at all.
     fn optimum(&self, watch: &Watch) -> Result<Option<SparseOptimum>> {
         let checked = |found: Option<SparseOptimum>| found.map(|optimum| self.program.check(optimum)).transpose();
-        let by_clarabel = || clarabel::solve(&self.program, watch).and_then(checked);
+        // Clarabel's set-up cannot be interrupted, so it must not start after HiGHS was stopped.
+        let by_clarabel = || watch.check_stop().and_then(|()| clarabel::solve(&self.program, watch)).and_then(checked);
         // HiGHS's solver for quadratic costs cycles on some of these problems.
         if self.program.variables.iter().any(|variable| variable.quadratic > 0.0) {
             return by_clarabel();
