@@ -130,8 +130,8 @@ def check(
     """Measures the cost and the risk of any dispatch, on `errors` or on `validate` draws from the case.
 
     `dispatch` is a solution, a file, a table with `row`, `dispatch_mw` and `participation`, or just the last two as a
-    method returns them. For curtailment, shedding or DC lines,
-    give a dict of tables by the names that a solution has for them, with `units` among them.
+    method returns them. For curtailment, shedding or DC lines, give a dict of tables by the names that a solution has
+    for them, with `units` among them.
     """
     _require_case(case)
     if (errors is None) == (validate is None):

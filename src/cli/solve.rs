@@ -99,8 +99,7 @@ impl Common {
             let seconds =
                 Seconds { load: reading, solve: started.elapsed().as_secs_f64() - reading, ..Seconds::default() };
             let (method, scenarios, beta) = (trial.method, trial.scenarios, trial.beta);
-            let function = trial.outside.as_ref().map(|outside| outside.written.clone());
-            let solution = Solution { reason, method, function, scenarios, beta, seconds, ..Solution::default() };
+            let solution = Solution { reason, method, scenarios, beta, seconds, ..Solution::default() };
             if let Err(error) = self.show(&case, &Outcome { solution, ..Outcome::default() }) {
                 output::progress(format_args!("error: {error}"));
             }

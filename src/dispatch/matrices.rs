@@ -79,7 +79,7 @@ fn participation_range(system: &System, (unit, place): Listed) -> Interval {
 }
 
 impl Engine<'_> {
-    /// All but those of the lines, which can be far larger.
+    /// The problem as arrays. Those of the lines can be far larger, so [`Self::line_matrices`] gives them on request.
     pub fn matrices(&self) -> Vec<Matrix> {
         let (model, system) = (self.model, self.model.system);
         let rated = (0..model.ratings.normal.len()).filter(|&branch| model.ratings.normal[branch].is_finite());
@@ -250,7 +250,7 @@ fn of_buses(system: &System) -> Vec<Matrix> {
 
 impl Schedule {
     /// From a set-point and a participation factor for each unit of [`Engine::matrices`], or why those are no dispatch.
-    /// It covers no error yet.
+    /// Its reserves are not sized yet; [`Self::cover`] does that.
     ///
     /// What a solver leaves just beyond a limit is moved onto it. Otherwise a unit at its limit would violate it
     /// under half of all errors.

@@ -51,7 +51,7 @@ impl<'a> Choice<'a> {
         let method = self.always("method");
         let Some(written) = method.as_text().filter(|text| outside::names_function(text)) else { return Ok(None) };
         let (path, name) = outside::locate(method)?;
-        // As a case may be, after `--set`.
+        // After `--set`, the file may be named from the working folder or from the manifest's.
         let beside = Some(self.manifest.source.folder().join(&path)).filter(|beside| !path.exists() && beside.exists());
         let function = cache.function(&(beside.unwrap_or(path), name)).map_err(|error| method.error(error))?;
         let options = self.combination.settings.iter().flatten().filter(|setting| is_option(&setting.key));

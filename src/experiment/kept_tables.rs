@@ -12,7 +12,6 @@ use crate::{Column, Result};
 
 const FOLDER: &str = "dispatch";
 
-#[derive(Default)]
 pub(crate) struct KeptTables {
     folder: PathBuf,
     /// Each table that is asked for, with the cells that had it when the folder was opened.

@@ -123,7 +123,8 @@ impl<'a> Dispatcher<'a> {
         Ok(())
     }
 
-    /// Of those that can be curtailed. Their limit has a kink at 0 MW, and is then not convex in the error.
+    /// Whether a scenario takes a farm that can be curtailed below 0 MW. The limit on its curtailment has a kink there,
+    /// and is then not convex in the error.
     pub fn has_farm_below_zero(&self, part: &Part) -> bool {
         let system = self.engine.model.system;
         if system.rules.curtailment_price.is_none() {

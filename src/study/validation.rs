@@ -21,21 +21,21 @@ const LINES_LISTED: usize = 5;
 pub struct Validation {
     /// How many errors were checked.
     pub samples: u64,
-    /// Of those that break any limit.
+    /// The share of errors that break any limit.
     pub violation_rate: f64,
     /// Its exact 95 % interval.
     pub violation_interval: [f64; 2],
-    /// Of those that overload a line. An error may count in several kinds of limit.
+    /// The share of errors that overload a line. An error may count in several kinds of limit.
     pub line_violation_rate: f64,
-    /// Of those that take a unit beyond its limits.
+    /// The share of errors that take a unit beyond its limits.
     pub unit_violation_rate: f64,
-    /// Of those that ask more than a unit's ramp.
+    /// The share of errors that ask more than a unit's ramp.
     pub ramp_violation_rate: f64,
-    /// Of those that ask more than a unit's reserves, if reserves have a price.
+    /// The share of errors that ask more than a unit's reserves, if reserves have a price.
     pub reserve_violation_rate: Option<f64>,
     /// The five that are overloaded most often.
     pub most_violated_lines: Vec<ViolatedLine>,
-    /// Of those outside the hull or the box.
+    /// The share of errors outside the hull or the box.
     pub escape_rate: Option<f64>,
     /// Its exact 95 % interval.
     pub escape_interval: Option<[f64; 2]>,

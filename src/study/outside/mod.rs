@@ -25,7 +25,7 @@ pub(crate) struct Function {
     path: PathBuf,
     name: String,
     source: String,
-    /// Of the file.
+    /// The hash of the file, so that a sweep solves its cells again after an edit.
     pub sha256: String,
     idle: Mutex<Vec<Worker>>,
     /// Why no worker can start, so that a sweep does not try again for each cell.

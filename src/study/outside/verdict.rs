@@ -140,7 +140,7 @@ fn of_dispatch(
     Ok(())
 }
 
-/// Their indices, rising.
+/// The indices of the scenarios in which the dispatch breaks a limit, in rising order.
 fn violated_scenarios(session: &mut Session, schedule: &Schedule, scenarios: &Scenarios) -> Vec<usize> {
     let engine = &mut session.dispatcher.engine;
     let kinds = Checker::new(engine.model, schedule).check(engine, scenarios, |_, _| {});
